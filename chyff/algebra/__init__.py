@@ -1,0 +1,1 @@
+"""The algebra of functions on the solutions: one protocol and its representations."""

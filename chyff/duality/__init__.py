@@ -1,0 +1,1 @@
+"""The paper's method: scattering equations, local duality, reduction matrices, prepared forms."""

@@ -1,0 +1,1 @@
+"""Integrands, each written once against the algebra protocol."""

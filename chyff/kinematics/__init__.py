@@ -1,0 +1,1 @@
+"""Kinematic points, their invariants, and reading them from files."""
