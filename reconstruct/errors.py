@@ -1,0 +1,29 @@
+"""The ways in which a reconstruction can fail. A bad argument raises ValueError or TypeError instead."""
+
+
+class ReconstructionError(Exception):
+    """Base of every error that this package raises about a black box or a store."""
+
+
+class BudgetError(ReconstructionError):
+    """The allowed number of probes or primes ran out before the answer was confirmed."""
+
+
+class NotRationalError(ReconstructionError):
+    """The values of the black box are not those of one rational function over Q."""
+
+
+class NotDeterministicError(ReconstructionError):
+    """The black box gave two different answers to the same question."""
+
+
+class SingularError(ReconstructionError):
+    """The black box divides by zero at every point tried, or in every prime tried."""
+
+
+class AnsatzError(ReconstructionError):
+    """The black box is not a linear combination of the given functions."""
+
+
+class StoreError(ReconstructionError):
+    """A store belongs to another job, is damaged, or cannot be read or written."""

@@ -1,0 +1,44 @@
+"""Choosing and checking primes."""
+
+import operator
+import random
+from functools import lru_cache
+
+from flint import fmpz
+
+MAX_BITS = 63
+# Below this, random points collide and hit poles too often for early termination to be trusted.
+MIN_BITS = 20
+
+
+def random_prime(rng: random.Random, bits: int) -> int:
+    """A prime drawn uniformly from the odd ones with exactly `bits` bits.
+
+    >>> random_prime(random.Random(0), 50).bit_length()
+    50
+    """
+    if not 2 <= bits <= MAX_BITS:
+        raise ValueError(f"bits must be between 2 and {MAX_BITS}, not {bits}")
+    while True:
+        candidate = rng.getrandbits(bits - 1) | 1 << (bits - 1) | 1
+        if fmpz(candidate).is_prime():
+            return candidate
+
+
+@lru_cache(maxsize=256, typed=True)
+def checked_prime(prime: int) -> int:
+    """`prime` as a plain int. FLINT aborts the process on a composite modulus, so none may reach it."""
+    prime = operator.index(prime)
+    if not 2 <= prime < 1 << MAX_BITS or not fmpz(prime).is_prime():
+        raise ValueError(f"the modulus must be a prime below 2^{MAX_BITS}, not {prime}")
+    return prime
+
+
+def check_prime_bits(bits: int, least: int = MIN_BITS) -> None:
+    if not least <= operator.index(bits) <= MAX_BITS:
+        raise ValueError(f"prime_bits must be between {least} and {MAX_BITS}, not {bits}")
+
+
+def generator(seed: int, purpose: str) -> random.Random:
+    """An independent random stream for each seed and purpose; unlike `Random(seed)`, it tells -1 from 1."""
+    return random.Random(f"{purpose}:{operator.index(seed):x}")

@@ -1,0 +1,188 @@
+"""Exact fractions from a computation that can be run modulo any prime."""
+
+import math
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .errors import BudgetError, NotDeterministicError, SingularError, StoreError
+from .field import vector
+from .field.primes import check_prime_bits, generator, random_prime
+from .field.vector import Residues
+from .lifting import Remainders, lift
+from .scheduling import Progress, completed, workers
+from .store import Store, StoreLike, opened
+
+# Each answer is confirmed modulo fresh primes with at least this many bits between them.
+_CHECK_BITS = 48
+# About one step of Euclid's algorithm in 2^8 then offers a false candidate to that check.
+_MARGIN_BITS = 8
+_UNLUCKY_PRIMES_IN_A_ROW = 8
+
+
+def rational_numbers(
+    residues: Callable[[int], Sequence[int]],
+    *,
+    seed: int = 0,
+    prime_bits: int = 50,
+    max_primes: int = 1000,
+    executor: Executor | None = None,
+    store: StoreLike = None,
+    progress: Progress | None = None,
+) -> list[Fraction]:
+    """The fractions whose images modulo a prime are `residues(prime)`.
+
+    `residues` may raise ZeroDivisionError, and that prime is skipped. Each fraction is confirmed in a
+    prime that played no part in finding it.
+
+    >>> rational_numbers(lambda p: [3**80 * pow(7, -1, p), -2]) == [Fraction(3**80, 7), -2]
+    True
+    """
+    check_prime_bits(prime_bits)
+    if not 1 <= max_primes <= 2**prime_bits // 100:
+        raise ValueError(f"max_primes must be between 1 and {2**prime_bits // 100}, not {max_primes}")
+    rng = generator(seed, "numbers")
+
+    def primes() -> Iterator[int]:
+        seen: set[int] = set()
+        while len(seen) < max_primes:
+            if (prime := random_prime(rng, prime_bits)) not in seen:
+                seen.add(prime)
+                yield prime
+
+    lifter = _Lifter(checks=-(-_CHECK_BITS // prime_bits))
+    unlucky = 0
+    with (
+        opened(store, f"rational_numbers seed={seed:x} prime_bits={prime_bits}") as kept,
+        closing(_images(residues, primes(), executor, kept, seed, kept is not store)) as images,
+    ):
+        for count, (prime, image) in enumerate(images, 1):
+            if progress:
+                progress("primes", count, None)
+            unlucky = unlucky + 1 if image is None else 0
+            if unlucky == _UNLUCKY_PRIMES_IN_A_ROW:
+                raise SingularError(f"the computation divides by zero in {unlucky} random primes in a row")
+            if image is not None and lifter.add(prime, image):
+                return lifter.fractions
+    raise BudgetError(
+        f"max_primes={max_primes} primes were not enough: the numbers are larger than "
+        f"{max_primes * prime_bits} bits, or the residues are not those of fixed fractions"
+    )
+
+
+class _Lifter:
+    """Lifts the numbers in order, so that a prime that is not the last costs one failed attempt."""
+
+    def __init__(self, checks: int) -> None:
+        self.checks = checks
+        self.primes: list[int] = []
+        self.images: list[Residues] = []
+        self.fractions: list[Fraction] = []
+        self.shared = 1
+        self.next_attempt = checks + 1
+
+    def add(self, prime: int, image: Residues) -> bool:
+        """Take one more prime, and say whether every number is now confirmed."""
+        if self.images and len(image) != len(self.images[0]):
+            raise NotDeterministicError(f"got {len(self.images[0])} residues, and later {len(image)}")
+        self.primes.append(prime)
+        self.images.append(image)
+        if len(self.primes) < self.next_attempt:
+            return not len(image)
+        # An attempt costs the square of the size, so very large numbers are tried every 2% of the way.
+        self.next_attempt = len(self.primes) + max(1, len(self.primes) // 50)
+        known, fresh = Remainders(self.primes[: -self.checks]), Remainders(self.primes[-self.checks :])
+        table = np.array(self.images)
+        for index in range(len(self.fractions), len(image)):
+            column = table[:, index].tolist()
+            check = fresh.combine(column[-self.checks :])
+
+            def accept(numerator: int, denominator: int, check: int = check) -> bool:
+                invertible = math.gcd(denominator % fresh.modulus, fresh.modulus) == 1
+                return invertible and (numerator - denominator * check) % fresh.modulus == 0
+
+            residue = known.combine(column[: -self.checks])
+            fraction = lift(residue, known.modulus, _MARGIN_BITS, self.shared, accept)
+            if fraction is None:
+                return False
+            self.fractions.append(fraction)
+            if self.shared % fraction.denominator:
+                self.shared = math.lcm(self.shared, fraction.denominator)
+                if self.shared > known.modulus:
+                    self.shared = fraction.denominator
+        return True
+
+
+def _image(residues: Callable[[int], Sequence[int]], prime: int) -> Residues | None:
+    try:
+        image = vector.residues(residues(prime), prime)
+    except ZeroDivisionError:
+        return None
+    if image.ndim != 1:
+        raise TypeError("residues(prime) must return a flat sequence of integers")
+    return image
+
+
+def _encode(image: Residues | None) -> bytes:
+    return b"-" if image is None else image.astype("<u8").tobytes()
+
+
+def _images(
+    residues: Callable[[int], Sequence[int]],
+    primes: Iterator[int],
+    executor: Executor | None,
+    store: Store | None,
+    seed: int,
+    check_store: bool,
+) -> Generator[tuple[int, Residues | None], None, None]:
+    """The image in each prime, in the order of the primes, however the work is spread."""
+    queue: list[int] = []
+    ready: dict[int, Residues | None] = {}
+    handed_out = 0
+
+    def key(prime: int) -> str:
+        return f"reconstruct/numbers/{seed:x}/{prime}"
+
+    def enqueue(prime: int) -> bool:
+        """Put the prime in line, and say whether it still has to be computed."""
+        nonlocal check_store
+        queue.append(prime)
+        data = store.get(key(prime)) if store else None
+        if store is None or data is None:
+            return True
+        if check_store and data != _encode(_image(residues, prime)):
+            raise StoreError(f"the store {store.path} belongs to another job: its residues are different")
+        check_store = check_store and data == b"-"
+        ready[prime] = None if data == b"-" else np.frombuffer(data, "<u8").astype(np.uint64)
+        return False
+
+    # A finished job must be answered from the store without starting anything new.
+    first: list[int] = []
+    for prime in primes:
+        if enqueue(prime):
+            first.append(prime)
+            break
+        handed_out += 1
+        yield queue.pop(), ready.pop(prime)
+
+    def tasks() -> Iterator[tuple[int, tuple[Any, ...]]]:
+        yield from ((prime, (residues, prime)) for prime in first)
+        yield from ((prime, (residues, prime)) for prime in primes if enqueue(prime))
+
+    def window() -> int:
+        # On a cluster of unknown size, the primes begun in vain are at most a third of all.
+        return workers(executor) or max(2, handed_out // 2)
+
+    with closing(completed(_image, tasks(), executor, window)) as results:
+        for prime, image in results:
+            if store:
+                store.put(key(prime), _encode(image))
+            ready[prime] = image
+            while queue and queue[0] in ready:
+                handed_out += 1
+                yield queue[0], ready.pop(queue.pop(0))
+    yield from ((prime, ready[prime]) for prime in queue)
