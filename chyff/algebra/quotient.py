@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from flint import nmod, nmod_poly
+from flint import nmod, nmod_mat, nmod_poly
 
 from chyff.algebra.krylov import Moments, dense_moments
 from chyff.duality.pencil import pencil
@@ -62,6 +62,17 @@ class QuotientAlgebra:
             raise ZeroDivisionError("the function vanishes on a solution")
         return Polynomial(inverse, self.chi)
 
+    def coefficients(self, element: Polynomial) -> list[nmod]:
+        """The `size` coefficients of 1, u, u², …"""
+        values = element.value.coeffs()
+        return values + [self.kinematics.zero] * (self.size - len(values))
+
     def residues(self, lefts: Sequence[Polynomial], rights: Sequence[Polynomial]) -> list[list[nmod]]:
-        weighted = (left * self._weight for left in lefts)
-        return [[(left * right).value[self.size - 1] for right in rights] for left in weighted]
+        weighted = [left * self._weight for left in lefts]
+        if len(rights) < 3 or not lefts:
+            return [[(left * right).value[self.size - 1] for right in rights] for left in weighted]
+        size, prime = self.size, self.chi.modulus()
+        series = self.chi.reverse().inverse_series_trunc(size)
+        duals = [nmod_poly(self.coefficients(left)[::-1], prime).mul_low(series, size) for left in weighted]
+        rows = nmod_mat([self.coefficients(Polynomial(dual, self.chi)) for dual in duals], prime)
+        return (rows * nmod_mat([self.coefficients(right) for right in rights], prime).transpose()).tolist()
