@@ -1,0 +1,1 @@
+"""Analytic expressions in the invariants: their tree, their values and their spelling."""

@@ -1,0 +1,82 @@
+"""The value of a formula, over any kind of number."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import cached_property, reduce
+from operator import add, mul
+
+from chyff.errors import InputError
+from chyff.formula.chains import Chains
+from chyff.formula.master import MasterNumerators
+from chyff.formula.nodes import Atom, Chain, Formula, Mandelstam, Master, Product, Sum, Symbol, Trace
+from chyff.kinematics.invariants import Kinematics, Scalar
+
+
+class Arithmetic:
+    """Sums and products of atoms with given values. Each power of a factor is computed once.
+
+    It uses + - * / alone, and integers only as the right operand.
+    """
+
+    def __init__(self, one: Scalar, symbols: Mapping[str, Scalar] | None = None) -> None:
+        self._one = one
+        self._symbols = symbols or {}
+        self._powers: dict[tuple[Formula, int], Scalar] = {}
+
+    def __call__(self, formula: Formula) -> Scalar:
+        if isinstance(formula, Sum):
+            return reduce(add, map(self, formula.terms))
+        if isinstance(formula, Product):
+            return self._product(formula.constant, [self._power(*factor) for factor in formula.factors])
+        return self._power(formula, 1)
+
+    def atom(self, atom: Atom) -> Scalar:
+        if isinstance(atom, Symbol) and atom.name in self._symbols:
+            return self._symbols[atom.name]
+        raise InputError(f"no value was given for {atom.name if isinstance(atom, Symbol) else atom}")
+
+    def _product(self, constant: Fraction, factors: list[Scalar]) -> Scalar:
+        value = reduce(mul, factors) if factors else self._one
+        if constant.numerator != 1:
+            value = value * constant.numerator
+        return value if constant.denominator == 1 else value / constant.denominator
+
+    def _power(self, base: Formula, exponent: int) -> Scalar:
+        key = (base, exponent)
+        value = self._powers.get(key)
+        if value is None:
+            if exponent == 1:
+                value = self(base) if isinstance(base, Sum | Product) else self.atom(base)
+            elif exponent == -1:
+                value = self._one / self._power(base, 1)
+            else:
+                half = exponent // 2
+                value = self._power(base, half) * self._power(base, exponent - half)
+            self._powers[key] = value
+        return value
+
+
+class Evaluator(Arithmetic):
+    """Formulas at one kinematic point, with their atoms and chains shared."""
+
+    def __init__(self, kinematics: Kinematics) -> None:
+        super().__init__(kinematics.one)
+        self._chains = Chains(kinematics)
+
+    def atom(self, atom: Atom) -> Scalar:
+        match atom:
+            case Mandelstam(legs):
+                return self._chains.kinematics.s(legs)
+            case Chain(left, fields, right):
+                return self._chains.chain(left, fields, right)
+            case Trace(fields):
+                return self._chains.trace(fields)
+            case Master(order):
+                return self._master(order)
+        return super().atom(atom)
+
+    @cached_property
+    def _master(self) -> MasterNumerators:
+        return MasterNumerators(self._chains)

@@ -1,0 +1,164 @@
+"""The tree of an analytic expression. Nodes are immutable and compare by value."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
+
+
+@dataclass(frozen=True, slots=True)
+class Momentum:
+    """The sum of the momenta of these legs."""
+
+    legs: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Polarization:
+    leg: int
+
+
+Vector: TypeAlias = Momentum | Polarization
+
+
+@dataclass(frozen=True, slots=True)
+class Mandelstam:
+    """s_I = ½(Σ_{i∈I} k_i)²."""
+
+    legs: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Chain:
+    """left·F_a⋯F_b·right, with F = k ε - ε k. Without field strengths it is a dot product."""
+
+    left: Vector
+    fields: tuple[int, ...]
+    right: Vector
+
+
+@dataclass(frozen=True, slots=True)
+class Trace:
+    """tr(F_a⋯F_b)."""
+
+    fields: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Master:
+    """The master numerator n(α), for an order α of the legs 2..n-1."""
+
+    order: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Symbol:
+    """A parameter of a local residue: an ASCII letter, then letters and digits."""
+
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Sum:
+    terms: tuple[Formula, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Product:
+    """constant × Π factor^exponent, with non-zero exponents of either sign. A number has no factors."""
+
+    constant: Fraction
+    factors: tuple[tuple[Formula, int], ...] = ()
+
+
+Atom: TypeAlias = Mandelstam | Chain | Trace | Master | Symbol
+Formula: TypeAlias = Atom | Sum | Product
+
+ZERO = Product(Fraction(0))
+
+
+def dot(left: Vector, right: Vector) -> Chain:
+    return Chain(left, (), right)
+
+
+def polarization_atom(table: str, i: int, j: int) -> Chain:
+    """ε_i·k_j for the table "ek", or ε_i·ε_j for "ee"."""
+    return dot(Polarization(i), Momentum((j,)) if table == "ek" else Polarization(j))
+
+
+def sum_of(terms: Iterable[Formula]) -> Formula:
+    """A flat sum, without zeros."""
+    flat: list[Formula] = []
+    for term in terms:
+        if isinstance(term, Sum):
+            flat += term.terms
+        elif term != ZERO:
+            flat.append(term)
+    return Sum(tuple(flat)) if len(flat) > 1 else flat[0] if flat else ZERO
+
+
+def product_of(factors: Iterable[tuple[Formula, int]], constant: Fraction | int = 1) -> Formula:
+    """A flat product, with equal factors merged."""
+    value = Fraction(constant)
+    powers: dict[Formula, int] = {}
+    for factor, exponent in factors:
+        parts: Iterable[tuple[Formula, int]] = [(factor, 1)]
+        if isinstance(factor, Product):
+            value *= factor.constant**exponent
+            parts = factor.factors
+        for part, power in parts:
+            powers[part] = powers.get(part, 0) + power * exponent
+    kept = tuple((factor, exponent) for factor, exponent in powers.items() if exponent and value)
+    if value == 1 and len(kept) == 1 and kept[0][1] == 1:
+        return kept[0][0]
+    return Product(value, kept)
+
+
+def atoms(formula: Formula) -> Iterator[Atom]:
+    """Every atom, in reading order, as often as it occurs."""
+    if isinstance(formula, Sum):
+        for term in formula.terms:
+            yield from atoms(term)
+    elif isinstance(formula, Product):
+        for factor, _ in formula.factors:
+            yield from atoms(factor)
+    else:
+        yield formula
+
+
+def substituted(formula: Formula, replace: Callable[[Atom], Formula]) -> Formula:
+    if isinstance(formula, Sum):
+        return Sum(tuple(substituted(term, replace) for term in formula.terms))
+    if isinstance(formula, Product):
+        return Product(formula.constant, tuple((substituted(f, replace), e) for f, e in formula.factors))
+    return replace(formula)
+
+
+def relabelled(formula: Formula, label: Mapping[int, int]) -> Formula:
+    """Leg i becomes `label[i]`. A formula with a master numerator must keep its first and last leg."""
+
+    def word(legs: Iterable[int]) -> tuple[int, ...]:
+        return tuple(label[leg] for leg in legs)
+
+    def vector(old: Vector) -> Vector:
+        return (
+            Momentum(tuple(sorted(word(old.legs))))
+            if isinstance(old, Momentum)
+            else Polarization(label[old.leg])
+        )
+
+    def replace(atom: Atom) -> Formula:
+        match atom:
+            case Mandelstam(legs):
+                return Mandelstam(tuple(sorted(word(legs))))
+            case Chain(left, fields, right):
+                return Chain(vector(left), word(fields), vector(right))
+            case Trace(fields):
+                return Trace(word(fields))
+            case Master(order):
+                return Master(word(order))
+        return atom
+
+    return substituted(formula, replace)

@@ -1,0 +1,1 @@
+"""Analytic results: saving, loading, evaluating, comparing and exporting them."""
