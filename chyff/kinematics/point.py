@@ -1,0 +1,137 @@
+"""An exact, checked kinematic point."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+
+from flint import fmpq, nmod
+
+from chyff.errors import InputError
+from chyff.files import write_atomically
+from chyff.kinematics.completion import Table, complete
+from chyff.kinematics.invariants import Kinematics, Pair, Scalar
+from chyff.kinematics.sampling import random_invariants
+from chyff.kinematics.scalars import Field, checked_legs, checked_prime
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Point:
+    """The Lorentz invariants of massless legs, as rational numbers or modulo a prime.
+
+    `kk` is k_i·k_j, `ek` is ε_i·k_j, `ee` is ε_i·ε_j, and `mandelstams` is (k_i + k_j + …)². Any independent
+    set is enough: momentum conservation gives the rest, and redundant values are checked.
+
+    >>> point = Point(4, {(1, 2): 3}, mandelstams={(2, 3): "1/2"})
+    >>> point.kinematics().kk(1, 3)
+    Fraction(-13, 4)
+    >>> Point(4, {(1, 2): 3})
+    Traceback (most recent call last):
+    chyff.errors.InputError: the point has too few invariants: it is missing kk[2,3]
+    """
+
+    legs: int
+    prime: int | None
+    _polarized: tuple[int, ...]
+    _values: tuple[int | Fraction, ...]  # in the order of `_layout`
+
+    def __init__(
+        self,
+        legs: int,
+        kk: Table | None = None,
+        ek: Table | None = None,
+        ee: Table | None = None,
+        *,
+        mandelstams: Table | None = None,
+        prime: int | None = None,
+    ) -> None:
+        tables = {"kk": kk, "ek": ek, "ee": ee, "mandelstams": mandelstams}
+        field = Field(prime)
+        self._store(complete(checked_legs(legs), tables, field), field.prime)
+
+    @classmethod
+    def random(cls, legs: int, *, seed: int = 0, prime: int | None = None) -> Point:
+        """A point in general dimension, with polarisations, at which no s_I or k_1·k_I vanishes."""
+        legs, prime = checked_legs(legs), None if prime is None else checked_prime(prime)
+        return cls._trusted(random_invariants(legs, seed, prime), prime)
+
+    def kinematics(self) -> Kinematics:
+        """The full tables, as Fractions or as nmod."""
+        return self._tables(Fraction) if self.prime is None else self._reduced(self.prime)
+
+    def modulo(self, prime: int) -> Kinematics:
+        """The full tables as nmod. ZeroDivisionError if the prime divides a denominator."""
+        prime = checked_prime(prime)
+        if self.prime not in (None, prime):
+            raise InputError(f"the point is given modulo {self.prime}, so it has no value modulo {prime}")
+        return self._reduced(prime)
+
+    def to_json(self) -> str:
+        """The text of a point file with all the invariants: one line, the same for equal points."""
+        content: dict[str, object] = {"version": FORMAT_VERSION, "legs": self.legs}
+        if self.prime is not None:
+            content["prime"] = self.prime
+        # FLINT prints integers of any length, which `str` refuses to do.
+        tables = self._tables(lambda value: fmpq(value.numerator, value.denominator)).tables
+        for name, table in tables.items():
+            if table:
+                content[name] = {f"{i},{j}": str(value) for (i, j), value in table.items()}
+        return json.dumps(content) + "\n"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the point file, whole or not at all."""
+        write_atomically(path, self.to_json())
+
+    def __repr__(self) -> str:
+        field = "rational" if self.prime is None else f"modulo {self.prime}"
+        if 0 < len(self._polarized) < self.legs:
+            polarized = f"polarisations of legs {','.join(map(str, self._polarized))}"
+        else:
+            polarized = "with polarisations" if self._polarized else "no polarisations"
+        return f"<Point: {self.legs} legs, {field}, {polarized}>"
+
+    @classmethod
+    def _trusted(cls, kinematics: Kinematics, prime: int | None) -> Point:
+        """A point from full tables that are known to be consistent."""
+        point = cls.__new__(cls)
+        point._store(kinematics, prime)
+        return point
+
+    def _store(self, kinematics: Kinematics, prime: int | None) -> None:
+        polarized = tuple(sorted({i for i, _ in kinematics.tables["ek"]}))
+        layout = _layout(kinematics.legs, polarized)
+        values = [kinematics.tables[name][pair] for name, pairs in layout.items() for pair in pairs]
+        if prime is None:
+            stored = tuple(value.numerator if value.denominator == 1 else value for value in values)
+        else:
+            stored = tuple(int(value) % prime for value in values)
+        vars(self).update(legs=kinematics.legs, prime=prime, _polarized=polarized, _values=stored)
+
+    def _reduced(self, prime: int) -> Kinematics:
+        def residue(value: int | Fraction) -> nmod:
+            if isinstance(value, int):
+                return nmod(value, prime)
+            return nmod(value.numerator, prime) / nmod(value.denominator, prime)
+
+        return self._tables(residue)
+
+    def _tables(self, convert: Callable[[int | Fraction], Scalar]) -> Kinematics:
+        values = map(convert, self._values)
+        layout = _layout(self.legs, self._polarized)
+        tables = {name: dict(zip(pairs, values, strict=False)) for name, pairs in layout.items()}
+        return Kinematics(self.legs, **tables)
+
+
+def _layout(legs: int, polarized: tuple[int, ...]) -> dict[str, list[Pair]]:
+    labels = range(1, legs + 1)
+    return {
+        "kk": list(combinations(labels, 2)),
+        "ek": [(i, j) for i in polarized for j in labels if j != i],
+        "ee": list(combinations(polarized, 2)),
+    }
