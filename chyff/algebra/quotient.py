@@ -3,12 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
+from typing import Protocol
 
 from flint import nmod, nmod_mat, nmod_poly
 
 from chyff.algebra.krylov import Moments, dense_moments
+from chyff.algebra.protocol import Element
 from chyff.duality.pencil import pencil
 from chyff.kinematics.invariants import Kinematics
+
+# Below this, FLINT is done long before numba has loaded.
+COMPILED_LEGS = 9
+
+
+class Ring(Protocol):
+    """The arithmetic modulo χ."""
+
+    def element(self, polynomial: nmod_poly) -> Element:
+        """A polynomial of lower degree than χ."""
+
+    def coefficients(self, element: Element) -> list[nmod]:
+        """The deg χ coefficients of 1, u, u², …"""
+
+    def inverse(self, element: Element) -> Element | None:
+        """1/element, or None if it has a factor in common with χ."""
+
+    def pairings(
+        self, weight: Element, lefts: Sequence[Element], rights: Sequence[Element]
+    ) -> list[list[nmod]]:
+        """The last coefficient of each weight·left·right, for at least one left and one right."""
 
 
 class Polynomial:
@@ -35,44 +59,90 @@ class Polynomial:
         return Polynomial(self.value * other, self.chi)
 
 
-class QuotientAlgebra:
-    """F_p[u]/χ. Raises ZeroDivisionError at a point where u does not generate the algebra."""
+class FlintRing:
+    """The `Ring` of FLINT's polynomials."""
 
-    def __init__(self, kinematics: Kinematics, moments: Moments | None = None) -> None:
+    def __init__(self, chi: nmod_poly) -> None:
+        self._chi = chi
+        self._size = chi.degree()
+
+    def element(self, polynomial: nmod_poly) -> Polynomial:
+        return Polynomial(polynomial, self._chi)
+
+    def coefficients(self, element: Polynomial) -> list[nmod]:
+        return self._padded(element.value)
+
+    def inverse(self, element: Polynomial) -> Polynomial | None:
+        gcd, inverse, _ = element.value.xgcd(self._chi)
+        return self.element(inverse) if gcd.degree() == 0 else None
+
+    def pairings(
+        self, weight: Polynomial, lefts: Sequence[Polynomial], rights: Sequence[Polynomial]
+    ) -> list[list[nmod]]:
+        size, prime = self._size, self._chi.modulus()
+        weighted = [left * weight for left in lefts]
+        if len(rights) < 3:
+            return [[(left * right).value[size - 1] for right in rights] for left in weighted]
+        # The value for right = u^k is the coefficient of 1/u^(k+1) in weight·left/χ.
+        duals = [self._padded((left.value * self._reciprocal).right_shift(size))[::-1] for left in weighted]
+        columns = nmod_mat([self._padded(right.value) for right in rights], prime).transpose()
+        return (nmod_mat(duals, prime) * columns).tolist()
+
+    @cached_property
+    def _reciprocal(self) -> nmod_poly:
+        return (self._chi**0).left_shift(2 * self._size) // self._chi
+
+    def _padded(self, polynomial: nmod_poly) -> list[nmod]:
+        return polynomial.coeffs() + [nmod(0, polynomial.modulus())] * (self._size - len(polynomial))
+
+
+class QuotientAlgebra:
+    """F_p[u]/χ. Raises ZeroDivisionError at a point where u does not generate the algebra.
+
+    `compiled` chooses between numba's kernels (from five legs) and FLINT; the values are the same. The
+    kernels are the default from nine legs, and pay from eight once they are loaded.
+    """
+
+    def __init__(
+        self, kinematics: Kinematics, moments: Moments | None = None, *, compiled: bool | None = None
+    ) -> None:
         self.kinematics = kinematics
         layout = pencil(kinematics.legs)
         normalisation = layout.top_residue(kinematics)
-        chi, numerators = moments or dense_moments(kinematics)
+        self._ring: Ring
+        if kinematics.legs >= COMPILED_LEGS if compiled is None else compiled and kinematics.legs > 4:
+            from chyff.algebra.compiled.ring import TransformRing
+            from chyff.algebra.compiled.wiedemann import sparse_moments
+
+            chi, numerators = moments or sparse_moments(kinematics)
+            self._ring = TransformRing(chi)
+        else:
+            chi, numerators = moments or dense_moments(kinematics)
+            self._ring = FlintRing(chi)
         self.chi = chi
         self.size = layout.size
-        self.one = Polynomial(chi**0, chi)
+        self.one = self._ring.element(chi**0)
         # Σ_k residue(u^k f)/u^(k+1) = (f·weight mod χ)/χ for every f.
-        weight, *weighted = (Polynomial(numerator, chi) for numerator in numerators)
+        weight, *weighted = map(self._ring.element, numerators)
         unweight = self.inverse(weight)
-        u = Polynomial(nmod_poly([0, 1], chi.modulus()) % chi, chi)
+        u = self._ring.element(nmod_poly([0, 1], chi.modulus()) % chi)
         self._sigmas = [*(element * unweight for element in weighted), u]
         self._weight = weight * normalisation
 
-    def sigma(self, leg: int) -> Polynomial:
+    def sigma(self, leg: int) -> Element:
         return self._sigmas[leg - 2]
 
-    def inverse(self, element: Polynomial) -> Polynomial:
-        gcd, inverse, _ = element.value.xgcd(self.chi)
-        if gcd.degree() != 0:
+    def inverse(self, element: Element) -> Element:
+        inverse = self._ring.inverse(element)
+        if inverse is None:
             raise ZeroDivisionError("the function vanishes on a solution")
-        return Polynomial(inverse, self.chi)
+        return inverse
 
-    def coefficients(self, element: Polynomial) -> list[nmod]:
+    def coefficients(self, element: Element) -> list[nmod]:
         """The `size` coefficients of 1, u, u², …"""
-        values = element.value.coeffs()
-        return values + [self.kinematics.zero] * (self.size - len(values))
+        return self._ring.coefficients(element)
 
-    def residues(self, lefts: Sequence[Polynomial], rights: Sequence[Polynomial]) -> list[list[nmod]]:
-        weighted = [left * self._weight for left in lefts]
-        if len(rights) < 3 or not lefts:
-            return [[(left * right).value[self.size - 1] for right in rights] for left in weighted]
-        size, prime = self.size, self.chi.modulus()
-        series = self.chi.reverse().inverse_series_trunc(size)
-        duals = [nmod_poly(self.coefficients(left)[::-1], prime).mul_low(series, size) for left in weighted]
-        rows = nmod_mat([self.coefficients(Polynomial(dual, self.chi)) for dual in duals], prime)
-        return (rows * nmod_mat([self.coefficients(right) for right in rights], prime).transpose()).tolist()
+    def residues(self, lefts: Sequence[Element], rights: Sequence[Element]) -> list[list[nmod]]:
+        if not lefts or not rights:
+            return [[] for _ in lefts]
+        return self._ring.pairings(self._weight, lefts, rights)

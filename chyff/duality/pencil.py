@@ -51,6 +51,28 @@ class Pencil:
         """The residue of the last monomial."""
         return monomial_residue(kinematics, (*self.monomials[-1], 0))
 
+    def triangular_order(self) -> NDArray[np.int64]:
+        """The indices into `a` of one entry in each row and column: in this order A is lower triangular.
+
+        So det A is a product of s_I, and solving with A is a sparse substitution. The order is found by
+        taking, again and again, the rows that have one entry outside the columns already taken.
+        """
+        rows, columns = self.a[:, 0], self.a[:, 1]
+        in_column = np.split(np.argsort(columns), np.cumsum(np.bincount(columns))[:-1])
+        counts = np.bincount(rows)
+        # Once a row has one entry left, the sum of its indices names that entry.
+        index_sums = np.zeros(self.size, np.int64)
+        np.add.at(index_sums, rows, np.arange(len(rows)))
+        found = []
+        while len(entries := index_sums[counts == 1]):
+            found.append(entries)
+            taken = np.concatenate([in_column[column] for column in columns[entries]])
+            np.subtract.at(counts, rows[taken], 1)
+            np.subtract.at(index_sums, rows[taken], taken)
+        diagonal = np.concatenate(found)
+        degrees = np.array([sum(monomial) for monomial in self.monomials])
+        return diagonal[np.argsort(degrees[columns[diagonal]], kind="stable")]
+
 
 @cache
 def pencil(legs: int) -> Pencil:

@@ -1,0 +1,155 @@
+"""χ and the σ_i by the block Wiedemann method, without forming T.
+
+A is triangular in the right order, so multiplying a function by u is one sparse substitution. That is done
+to eight functions at once, for about 3/16 of (n-3)! steps, and a matrix recurrence gives the later moments.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from flint import nmod, nmod_mat
+from numpy.typing import NDArray
+
+from chyff.algebra.compiled.euclid import minimal_polynomial
+from chyff.algebra.compiled.linear import (
+    Residues,
+    dot,
+    multiply_add,
+    to_polynomial,
+    to_residues,
+)
+from chyff.algebra.compiled.recurrence import extended, recurrence
+from chyff.algebra.compiled.simd import WIDTH, kernel, load, store, zeros
+from chyff.algebra.krylov import Moments
+from chyff.duality.pencil import Pencil, pencil
+from chyff.kinematics.invariants import Kinematics
+
+# More probes save steps, and cost time in `recurrence`.
+_PROBES = 2 * WIDTH
+
+
+class _Substitution(NamedTuple):
+    """Write a function as Σ y_r·(row r of A). Then u times it has Aᵀy′ = -Bᵀy: one equation for each column.
+
+    The entries of y are kept in the order in which they are solved for, and y′ follows y in memory.
+    """
+
+    place_of_row: NDArray[np.int64]
+    bounds: NDArray[np.int64]
+    """The terms of equation i are those from bounds[i] to bounds[i+1]."""
+    starts: NDArray[np.int32]
+    """Where each term's vector stands in memory."""
+    subsets: NDArray[np.int64]
+    """Each term's coefficient, as an index into the pencil's subsets."""
+    pivots: NDArray[np.int64]
+    """The same for the unknown of each equation."""
+
+
+@cache
+def _substitution(legs: int) -> _Substitution:
+    layout = pencil(legs)
+    size = layout.size
+    diagonal = layout.a[layout.triangular_order()[::-1]]
+    place_of_row, place_of_column = np.argsort(diagonal[:, 0]), np.argsort(diagonal[:, 1])
+    others = layout.a[place_of_row[layout.a[:, 0]] != place_of_column[layout.a[:, 1]]]
+    rows, columns, subsets = np.vstack([layout.b, others]).T
+    sources, equations = place_of_row[rows], place_of_column[columns]
+    sources[len(layout.b) :] += size
+    order = np.argsort(equations * 2 * size + sources)
+    bounds = np.searchsorted(equations[order], np.arange(size + 1))
+    starts = (sources[order] * WIDTH).astype(np.int32)
+    return _Substitution(place_of_row, bounds, starts, subsets[order], diagonal[:, 2].copy())
+
+
+@kernel
+def _term_coefficients(
+    values: Residues, subsets: Residues, scales: Residues, bounds: Residues, p: int
+) -> Residues:
+    out = np.empty(len(subsets), np.int64)
+    for equation in range(len(scales)):
+        for k in range(bounds[equation], bounds[equation + 1]):
+            out[k] = multiply_add(values[subsets[k]], scales[equation], np.int64(0), p)
+    return out
+
+
+@kernel
+def _step(
+    memory: Residues, coefficients: Residues, starts: NDArray[np.int32], bounds: Residues, p: int
+) -> None:
+    half = len(memory) // 2
+    for i in range(len(bounds) - 1):
+        vector = dot(coefficients, starts, bounds[i], bounds[i + 1], memory, np.int64(0), p)
+        store(memory, half + i * WIDTH, vector)
+    for i in range(0, half, WIDTH):
+        store(memory, i, load(memory, half + i))
+
+
+def sparse_moments(kinematics: Kinematics) -> Moments:
+    """`dense_moments`, for five to twelve legs.
+
+    Raises ZeroDivisionError if A is singular, if the residue of the last monomial has a pole, or if u does
+    not generate the algebra. No outcome is left to chance.
+    """
+    legs, p = kinematics.legs, kinematics.one.modulus()
+    size = pencil(legs).size
+    sequences = _sequences(kinematics)
+    chi = to_polynomial(minimal_polynomial(sequences[:, 0], p), p)
+    if chi.degree() != size:
+        raise ZeroDivisionError("u does not generate the algebra")
+    chi *= 1 / chi[size]
+    series = (to_polynomial(sequences[size - 1 :: -1, lane], p) for lane in range(legs - 4))
+    one, *sigmas = ((terms * chi).right_shift(size) for terms in series)
+    # The first scattering equation is linear, and gives σ_{n-3}.
+    known = {**dict(enumerate(sigmas, 2)), legs - 2: one.left_shift(1) % chi, legs - 1: one}
+    rest = sum((value * kinematics.kk(leg, legs) for leg, value in known.items()), one * 0)
+    return Moments(chi, [one, *sigmas, rest * (-1 / kinematics.kk(legs - 3, legs))])
+
+
+def _sequences(kinematics: Kinematics) -> Residues:
+    """The coefficient of the last monomial in u^k·m, for rows k < 2·size and columns m = 1, σ_2, …"""
+    layout, plan = pencil(kinematics.legs), _substitution(kinematics.legs)
+    size, p = layout.size, kinematics.one.modulus()
+    values = layout.coefficients(kinematics)
+    scales = to_residues((-1 / value if value else 0 for value in values), p)[plan.pivots]
+    if not scales.all():
+        raise ZeroDivisionError("A is singular")
+    coefficients = _term_coefficients(to_residues(values, p), plan.subsets, scales, plan.bounds, p)
+    memory = zeros(2 * size * WIDTH)
+    state = memory.reshape(-1, WIDTH)[:size]
+    state[plan.place_of_row] = _start(layout, values, values[plan.pivots[0]])
+
+    probes = np.linspace(0, size - 1, _PROBES).astype(np.int64)
+    terms = zeros(0).reshape(0, WIDTH, _PROBES)
+    steps = size // WIDTH + size // _PROBES + 4
+    while True:
+        # At a special point the recurrence may need more terms, or never be found. Then go the whole way.
+        earlier, terms = terms, zeros(steps * WIDTH * _PROBES).reshape(steps, WIDTH, _PROBES)
+        terms[: len(earlier)] = earlier
+        for term in terms[len(earlier) :]:
+            term[:] = state[probes].T
+            _step(memory, coefficients, plan.starts, plan.bounds, p)
+        if steps >= 2 * size:
+            return terms[: 2 * size, :, 0]
+        rule = recurrence(terms, size, p)
+        if rule is not None:
+            return extended(terms[:, :, 0], rule, 2 * size, p)
+        steps = 2 * steps if 2 * steps < size else 2 * size
+
+
+def _start(layout: Pencil, values: list[nmod], scale: nmod) -> Residues:
+    """y for the eight functions: `scale` times 1, σ_2, …, σ_{n-4}, and then any others."""
+    p = scale.modulus()
+    # The others only shorten the recurrence, so their values have no effect on the result.
+    start = np.random.default_rng(0).integers(-(p // 2), p // 2, (layout.size, WIDTH))
+    # The monomials of degree 0 and 1 are combinations of the rows of degree 0 and 1.
+    count = layout.legs - 3
+    corner = nmod_mat(count, count, p)
+    for row, column, index in layout.a[layout.a[:, 0] < count].tolist():
+        corner[row, column] = values[index]
+    combinations = (corner.inv() * scale).tolist()
+    for lane, column in enumerate([0, *layout.sigma_columns[:-1]]):
+        start[:, lane] = to_residues(combinations[column], p, layout.size)[: layout.size]
+    return start
