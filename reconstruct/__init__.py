@@ -1,5 +1,6 @@
 """Exact rational functions and numbers from black boxes evaluated over finite fields."""
 
+from .boxes import pointwise
 from .errors import (
     AnsatzError,
     BudgetError,
@@ -10,7 +11,9 @@ from .errors import (
     StoreError,
 )
 from .field import FieldArray, random_prime
+from .functions import rational_function
 from .rationals import rational_numbers
+from .result import RationalFunction
 from .scheduling import Progress
 from .store import Store
 from .univariate import univariate_functions
@@ -22,11 +25,14 @@ __all__ = [
     "NotDeterministicError",
     "NotRationalError",
     "Progress",
+    "RationalFunction",
     "ReconstructionError",
     "SingularError",
     "Store",
     "StoreError",
+    "pointwise",
     "random_prime",
+    "rational_function",
     "rational_numbers",
     "univariate_functions",
 ]

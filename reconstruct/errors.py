@@ -27,3 +27,11 @@ class AnsatzError(ReconstructionError):
 
 class StoreError(ReconstructionError):
     """A store belongs to another job, is damaged, or cannot be read or written."""
+
+
+class Unlucky(Exception):
+    """Internal: something learnt from a random choice was contradicted, so the attempt starts afresh."""
+
+
+class UnluckyPrime(Unlucky):
+    """Internal: the black box is singular at every point tried in this prime."""

@@ -21,6 +21,7 @@ from .store import Store, StoreLike, opened
 _CHECK_BITS = 48
 # About one step of Euclid's algorithm in 2^8 then offers a false candidate to that check.
 _MARGIN_BITS = 8
+# A computation that has worked in some prime gets five times the patience.
 _UNLUCKY_PRIMES_IN_A_ROW = 8
 
 
@@ -54,7 +55,7 @@ def rational_numbers(
                 seen.add(prime)
                 yield prime
 
-    lifter = _Lifter(checks=-(-_CHECK_BITS // prime_bits))
+    lifter = Lifter(prime_bits)
     unlucky = 0
     with (
         opened(store, f"rational_numbers seed={seed:x} prime_bits={prime_bits}") as kept,
@@ -64,7 +65,7 @@ def rational_numbers(
             if progress:
                 progress("primes", count, None)
             unlucky = unlucky + 1 if image is None else 0
-            if unlucky == _UNLUCKY_PRIMES_IN_A_ROW:
+            if unlucky == _UNLUCKY_PRIMES_IN_A_ROW * (5 if lifter.primes else 1):
                 raise SingularError(f"the computation divides by zero in {unlucky} random primes in a row")
             if image is not None and lifter.add(prime, image):
                 return lifter.fractions
@@ -74,16 +75,16 @@ def rational_numbers(
     )
 
 
-class _Lifter:
+class Lifter:
     """Lifts the numbers in order, so that a prime that is not the last costs one failed attempt."""
 
-    def __init__(self, checks: int) -> None:
-        self.checks = checks
+    def __init__(self, prime_bits: int) -> None:
+        self.checks = -(-_CHECK_BITS // prime_bits)
         self.primes: list[int] = []
         self.images: list[Residues] = []
         self.fractions: list[Fraction] = []
         self.shared = 1
-        self.next_attempt = checks + 1
+        self.next_attempt = self.checks + 1
 
     def add(self, prime: int, image: Residues) -> bool:
         """Take one more prime, and say whether every number is now confirmed."""

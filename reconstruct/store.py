@@ -60,6 +60,14 @@ class Store:
         with self._guard("write to"):
             self._database.execute("REPLACE INTO work VALUES (?, ?, ?)", (key, data, _checksum(key, data)))
 
+    def setdefault(self, key: str, data: bytes) -> bytes:
+        """Keep `data` under `key` unless something is there already, and return what is there."""
+        if self.get(key) is None:
+            with self._guard("write to"):
+                row = (key, data, _checksum(key, data))
+                self._database.execute("INSERT OR IGNORE INTO work VALUES (?, ?, ?)", row)
+        return self.get(key) or b""
+
     def close(self) -> None:
         self._database.close()
 

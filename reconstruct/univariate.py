@@ -131,7 +131,7 @@ class Fit:
 
 
 def _pade(interpolant: nmod_poly, vanishing: nmod_poly, spare: int) -> Quotient | None:
-    """n/d ≡ interpolant with deg n + deg d < deg vanishing - spare: a large quotient in Euclid's algorithm."""
+    """n/d ≡ interpolant with deg n + deg d < deg vanishing - spare, from Euclid's algorithm."""
     p = vanishing.modulus()
     if interpolant.is_zero():
         return (interpolant, nmod_poly([1], p)) if vanishing.degree() >= spare else None

@@ -1,6 +1,7 @@
 """Arithmetic on uint64 arrays of residues in 0..p-1, for any prime below 2^63. Operands broadcast."""
 
 import math
+import random
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,11 @@ def _residue(value: Any, p: int) -> int:
             raise ZeroDivisionError(f"the denominator of {value} is a multiple of {p}")
         return int(value.numerator) * pow(int(value.denominator), -1, p) % p
     raise TypeError(f"values must be integers or fractions, not {type(value).__name__}")
+
+
+def random_residues(rng: random.Random, p: int, *shape: int) -> Residues:
+    """Independent, uniform, non-zero residues."""
+    return np.array([rng.randrange(1, p) for _ in range(math.prod(shape))], np.uint64).reshape(shape)
 
 
 def add(a: Residues, b: Residues | int, p: int) -> Residues:
@@ -179,20 +185,10 @@ def powers(base: Residues, count: int, p: int) -> Residues:
     return result[..., :count]
 
 
-def product(a: Residues, p: int) -> Residues:
-    """The product along the first axis."""
-    if not len(a):
-        return np.ones(a.shape[1:], np.uint64)
-    while len(a) > 1:
-        half = len(a) // 2
-        a = np.concatenate([multiply(a[:half], a[half : 2 * half], p), a[2 * half :]])
-    return a[0]
-
-
 def matmul(a: Residues, b: Residues, p: int) -> Residues:
     """The matrix product, from exact floating-point products of 21-bit pieces."""
     inner = a.shape[1]
-    if a.shape[0] * inner * b.shape[1] <= 1000:
+    if a.shape[0] * inner * b.shape[1] <= 600:
         return (a.astype(object) @ b.astype(object) % p).astype(np.uint64)
     if inner > 2048:  # 2^11 products of 42 bits are as many as a double adds up exactly
         half = inner // 2

@@ -1,0 +1,154 @@
+"""The pieces into which a remainder P/Q is cut, each interpolated from its own sequence of values."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .errors import Unlucky
+from .field import vector
+from .field.vector import Residues
+from .geometric import GeometricSum, Vandermonde, find_nodes
+from .lines import spare_points
+from .polynomial import Exponents, homogenised, monomial_count, monomials
+from .sequences import Sequences
+
+NUMERATOR, DENOMINATOR = 0, 1
+
+
+class Component:
+    """The terms of one `side` that scale as t^`power`. It collects values until it has its `solution`."""
+
+    def __init__(self, side: int, power: int) -> None:
+        self.side, self.power = side, power
+        self.values: list[int] = []
+        self.solution: GeometricSum | None = None
+
+    def wanted(self, available: int) -> int:
+        """How many values to have before the next attempt, if `available` of them cost no new probes."""
+        raise NotImplementedError
+
+    def attempt(self) -> None:
+        raise NotImplementedError
+
+
+class Known(Component):
+    """A component with nothing left to find."""
+
+    def __init__(self, side: int, power: int, solution: GeometricSum) -> None:
+        super().__init__(side, power)
+        self.solution = solution
+
+
+class Completion(Component):
+    """Unknown amplitudes at known nodes, plus an unknown multiple `scale` of the sum `known`."""
+
+    def __init__(
+        self, side: int, power: int, nodes: Residues, prime: int, known: GeometricSum | None = None
+    ) -> None:
+        super().__init__(side, power)
+        self.nodes, self.prime, self.known = nodes, prime, known
+        self.amplitudes = nodes[:0]
+        self.scale: int | None = None
+
+    def wanted(self, available: int = 0) -> int:
+        return len(self.nodes) + (self.known is not None)
+
+    def attempt(self) -> None:
+        p, count = self.prime, self.wanted()
+        if len(self.values) < count:
+            return
+        values = np.array(self.values[:count], np.uint64)
+        system = Vandermonde(self.nodes, p)
+        if self.known is None:
+            self.amplitudes = system.amplitudes(values)
+            self.solution = GeometricSum(p, self.nodes, self.amplitudes)
+            return
+        known = self.known.values(count)
+        if not (defect := system.defect(known)):
+            raise Unlucky("the known terms vanish")
+        self.scale = system.defect(values) * pow(defect, -1, p) % p
+        self.amplitudes = system.amplitudes(vector.subtract(values, vector.multiply(known, self.scale, p), p))
+        scaled = vector.multiply(self.known.amplitudes, self.scale, p)
+        self.solution = GeometricSum(
+            p, np.concatenate([self.nodes, self.known.nodes]), np.concatenate([self.amplitudes, scaled])
+        )
+
+
+class Search(Component):
+    """Unknown terms: T of them are found from 2T values, or from as many as there could be terms.
+
+    The possible terms are the monomials of degree at most `room` in the `free` variables, brought up to
+    the degree of each (variable, degree) in `fillers` in turn. `exponents` is None until they are known.
+    """
+
+    def __init__(
+        self,
+        side: int,
+        power: int,
+        free: list[int],
+        room: int,
+        fillers: list[tuple[int, int]],
+        sequences: Sequences,
+    ) -> None:
+        super().__init__(side, power)
+        self.free, self.room, self.fillers, self.sequences = free, room, fillers, sequences
+        self.size = monomial_count(len(free), room)
+        self.exponents: Exponents | None = None
+        # Components of the same side whose density hints at this one's.
+        self.siblings: list[Search] = []
+        # Waiting for 1/growth more values between attempts keeps their total cost quasi-linear.
+        self.growth = 8
+
+    def wanted(self, available: int) -> int:
+        count = len(self.values)
+        if self._looks_dense():
+            return self.size
+        return min(max(count + 1 + count // self.growth, min(available, 4 * count + 32)), self.size)
+
+    def _looks_dense(self) -> bool:
+        """Whether a sibling of at least a quarter the size was dense. A mistake costs 4 times its probes."""
+        return self.size > 100 and any(
+            other.solution is not None and 2 * len(other.solution.nodes) > other.size >= self.size / 4
+            for other in self.siblings
+        )
+
+    def attempt(self) -> None:
+        p, count = self.sequences.prime, len(self.values)
+        if count >= self.size:
+            exponents = self._filled(monomials(self.free, self.room, self.sequences.prober.variables))
+            self._solve(self.sequences.nodes(exponents), exponents)
+        elif count == 2 and (single := self._single_term()) is not None:
+            self._solve(self.sequences.nodes(single), single)
+        elif count > 2 and not self._looks_dense():
+            nodes = find_nodes(self.values, spare_points(p), p)
+            if nodes is not None:
+                self._solve(nodes, None)
+
+    def _solve(self, nodes: Residues, exponents: Exponents | None) -> None:
+        p = self.sequences.prime
+        amplitudes = Vandermonde(nodes, p).amplitudes(np.array(self.values, np.uint64))
+        present = amplitudes.nonzero()[0]
+        self.solution = GeometricSum(p, nodes[present], amplitudes[present])
+        self.exponents = None if exponents is None else exponents[present]
+
+    def _filled(self, exponents: Exponents) -> Exponents:
+        for variable, degree in self.fillers:
+            exponents = homogenised(exponents, variable, degree)
+        return exponents
+
+    def allows(self, exponents: Exponents) -> bool:
+        free = np.zeros_like(exponents)
+        free[:, self.free] = exponents[:, self.free]
+        return bool((free.sum(axis=1) <= self.room).all() and np.array_equal(self._filled(free), exponents))
+
+    def _single_term(self) -> Exponents | None:
+        """Two values suffice for one term, when it is no accident that their ratio is a possible node."""
+        p, (first, second) = self.sequences.prime, self.values
+        if len(self.sequences.groups) > 1 or self.size << 24 > p or not (first and second):
+            return None
+        node = np.array([second * pow(first, -1, p) % p], np.uint64)
+        try:
+            exponents = self.sequences.exponents(node, [node])
+        except Unlucky:
+            return None
+        return exponents if self.allows(exponents) else None

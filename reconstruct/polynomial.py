@@ -1,0 +1,110 @@
+"""Integer polynomials as plain arrays, which pickle and are evaluated at many points at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from numpy.typing import NDArray
+
+from .field import vector
+from .field.vector import Residues
+
+# One row for each term, one column for each variable.
+Exponents = NDArray[np.int32]
+
+# Monomial values held at once while evaluating.
+_CHUNK = 1 << 18
+
+
+class Polynomial:
+    """A non-zero primitive polynomial over Z whose leading coefficient, in lexicographic order, is positive.
+
+    The constructor scales its argument to that form. Instances are compared by identity.
+    """
+
+    def __init__(self, exponents: Exponents, coefficients: Sequence[int]) -> None:
+        leading = np.lexsort(exponents.T[::-1])[-1] if exponents.size else 0
+        content = math.gcd(*coefficients) * (1 if coefficients[leading] > 0 else -1)
+        if content != 1:
+            coefficients = [c // content for c in coefficients]
+        self.exponents = exponents
+        self.coefficients = integer_array(coefficients)
+        self.degree = int(exponents.sum(axis=1).max())
+
+    @classmethod
+    def linear(cls, form: Sequence[int]) -> Polynomial:
+        """From the coefficient of each variable, followed by the constant."""
+        present = [i for i, c in enumerate(form) if c]
+        return cls(np.eye(len(form), len(form) - 1, dtype=np.int32)[present], [form[i] for i in present])
+
+    @classmethod
+    def from_flint(cls, polynomial: fmpq_mpoly) -> Polynomial:
+        coefficients = polynomial.coeffs()
+        denominator = math.lcm(*(int(c.q) for c in coefficients))
+        exponents = np.array([list(map(int, monomial)) for monomial in polynomial.monoms()], np.int32)
+        return cls(exponents, [int((c * denominator).p) for c in coefficients])
+
+    def to_flint(self, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
+        monomials = map(tuple, self.exponents.tolist())
+        return context.from_dict(dict(zip(monomials, self.coefficients.tolist(), strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.exponents)
+
+    def evaluate(self, points: Residues, p: int) -> Residues:
+        """The values at points given as one row for each variable."""
+        coefficients = vector.residues(self.coefficients, p)[None, :]
+        count = points.shape[1]
+        if self.degree == 1:
+            rows = np.concatenate([np.ones((1, count), np.uint64), points])
+            return vector.matmul(coefficients, rows[self.exponents @ np.arange(1, len(rows))], p)[0]
+        step = max(1, _CHUNK // len(self))
+        chunks = (monomial_values(self.exponents, points[:, i : i + step], p) for i in range(0, count, step))
+        return np.concatenate([vector.matmul(coefficients, chunk, p)[0] for chunk in chunks])
+
+
+def integer_array(values: Any) -> NDArray[Any]:
+    """Machine integers if they all fit, and Python's otherwise."""
+    try:
+        return np.array(values, np.int64)
+    except OverflowError:
+        return np.array(values, object)
+
+
+def monomial_values(exponents: Exponents, points: Residues, p: int) -> Residues:
+    """The value of each monomial (rows) at each point (columns)."""
+    result = np.ones((len(exponents), points.shape[1]), np.uint64)
+    if not exponents.any():
+        return result
+    table = vector.powers(points, int(exponents.max()) + 1, p).transpose(0, 2, 1)
+    for powers, column in zip(table, exponents.T, strict=True):
+        if len(rows := column.nonzero()[0]):
+            product = vector.multiply(result[rows].ravel(), powers[column[rows]].ravel(), p)
+            result[rows] = product.reshape(len(rows), -1)
+    return result
+
+
+def monomial_count(variables: int, degree: int) -> int:
+    """How many monomials have total degree at most `degree`."""
+    return math.comb(variables + degree, degree)
+
+
+def monomials(variables: Sequence[int], degree: int, width: int) -> Exponents:
+    """Every monomial of total degree at most `degree` in some of `width` variables, lowest degrees first."""
+    exponents = np.zeros((1, width), np.int32)
+    for variable in variables:
+        choices = degree + 1 - exponents.sum(axis=1)
+        exponents = np.repeat(exponents, choices, axis=0)
+        exponents[:, variable] = np.arange(len(exponents)) - np.repeat(np.cumsum(choices) - choices, choices)
+    return exponents[np.argsort(exponents.sum(axis=1), kind="stable")]
+
+
+def homogenised(exponents: Exponents, variable: int, degree: int) -> Exponents:
+    """The monomials, brought up to `degree` by powers of one variable."""
+    result = exponents.copy()
+    result[:, variable] += degree - exponents.sum(axis=1)
+    return result
