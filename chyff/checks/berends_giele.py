@@ -1,6 +1,6 @@
 """Yang-Mills and bi-adjoint amplitudes by Berends-Giele recursion, in Lorentz invariants only.
 
-The scalars may be of any kind. A ZeroDivisionError means that one of the amplitude's own propagators vanishes.
+The scalars may be of any kind. ZeroDivisionError means that one of the amplitude's own propagators vanishes.
 """
 
 from __future__ import annotations

@@ -6,50 +6,52 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpq_mat, nmod_mat
+from flint import fmpq_mat, nmod_mat
 
 from chyff.errors import InputError, LimitError
+from chyff.kinematics.field import Field
 from chyff.kinematics.invariants import Kinematics, Pair, Scalar, momentum_coordinates
-from chyff.kinematics.scalars import Field, shown, whole_number
+from chyff.kinematics.scalars import MAX_ENTRIES, shown, whole_number
 
-Table: TypeAlias = Mapping[tuple[int, ...], Any]
+Table: TypeAlias = Mapping[Any, Any]
+"""Numbers, by tuples of legs."""
 
-MAX_ENTRIES = 5000
+TABLES = ("kk", "mandelstams", "ek", "ee")
 
 
 def complete(legs: int, tables: Mapping[str, Table | None], field: Field) -> Kinematics:
     """Full tables from the given parts of `kk`, `mandelstams`, `ek` and `ee`."""
-    given = {
-        name: _entries(name, tables.get(name), legs, field) for name in ("kk", "mandelstams", "ek", "ee")
-    }
-    kk = _momentum_products(legs, given["kk"], given["mandelstams"], field)
-    polarized = sorted({pair[0] for pair in given["ek"]} | {leg for pair in given["ee"] for leg in pair})
-    ek: dict[Pair, Scalar] = {}
-    missing = [label("ee", pair) for pair in combinations(polarized, 2) if pair not in given["ee"]]
-    for i in reversed(polarized):
+    kk, mandelstams, ek, ee = (_entries(name, tables.get(name), legs, field) for name in TABLES)
+    kk = _momentum_products(legs, kk, mandelstams, field)
+    polarized = sorted({pair[0] for pair in ek} | {leg for pair in ee for leg in pair})
+    scale = field.size(ek.values())
+    full_ek: dict[Pair, Scalar] = {}
+    missing = []
+    for i in polarized:
+        field.require_zero(ek.get((i, i), 0), f"transversality fails at leg {i}: ek[{i},{i}]", scale)
         pairs = [(i, j) for j in range(1, legs + 1) if j != i]
-        row = {pair: given["ek"][pair] for pair in pairs if pair in given["ek"]}
-        absent = [pair for pair in pairs if pair not in row]
-        if absent:
-            row[absent[-1]] = -sum(row.values(), field.zero)
-            missing[:0] = [label("ek", pair) for pair in absent[:-1]]
+        row = {pair: ek[pair] for pair in pairs if pair in ek}
+        total = sum(row.values(), field.zero)
+        if absent := [pair for pair in pairs if pair not in row]:
+            row[absent[-1]] = -total
+            missing += [label("ek", pair) for pair in absent[:-1]]
         else:
-            field.require_zero(
-                list(row.values()),
-                f"momentum conservation or transversality fails at leg {i}: the sum of ek[{i},j] over j",
-            )
-        ek |= row
+            what = f"momentum conservation or transversality fails at leg {i}: the sum of ek[{i},j] over j"
+            field.require_zero(total, what, scale)
+        full_ek |= row
+    missing += [label("ee", pair) for pair in combinations(polarized, 2) if pair not in ee]
     if missing:
         raise _too_few(missing)
-    return Kinematics(legs, kk, ek, {pair: given["ee"][pair] for pair in combinations(polarized, 2)})
+    # Nothing depends on ε_i·ε_i.
+    return Kinematics(legs, kk, full_ek, {pair: ee[pair] for pair in combinations(polarized, 2)})
 
 
 def label(name: str, legs: Sequence[int]) -> str:
-    return f"{name}[{','.join(map(shown, legs))}]"
+    return f"{name}[{','.join(str(leg) if abs(leg) < 1000 else shown(leg) for leg in legs)}]"
 
 
-def _entries(name: str, table: Table | None, legs: int, field: Field) -> dict[tuple[int, ...], Scalar]:
-    """One table with checked labels and converted values, less the entries that must vanish."""
+def _entries(name: str, table: Table | None, legs: int, field: Field) -> Table:
+    """One table, with checked labels and converted values."""
     if table is None:
         return {}
     if not isinstance(table, Mapping):
@@ -59,16 +61,12 @@ def _entries(name: str, table: Table | None, legs: int, field: Field) -> dict[tu
     entries: dict[tuple[int, ...], Scalar] = {}
     for spelling, raw in table.items():
         key = _checked_key(name, spelling, legs)
-        entry = label(name, spelling)
+        entry = label(name, key)
         value = field.number(raw, entry)
-        if len(set(key)) > 1:
-            if key in entries and entries[key] != value:
-                raise InputError(f"{entry} is given twice, as {shown(entries[key])} and as {shown(value)}")
-            entries[key] = value
-        elif name == "ek":
-            field.require_zero([value], f"transversality fails at leg {key[0]}: {entry}")
-        elif name != "ee":  # Nothing depends on ε_i·ε_i.
-            field.require_zero([value], f"leg {key[0]} is off the mass shell: {entry}")
+        if entries.setdefault(key, value) != value:
+            raise InputError(
+                f"{entry} is given twice, as {field.shown(entries[key])} and as {field.shown(value)}"
+            )
     return entries
 
 
@@ -85,29 +83,43 @@ def _checked_key(name: str, spelling: Any, legs: int) -> tuple[int, ...]:
     return key if name == "ek" else tuple(sorted(key))
 
 
-def _momentum_products(legs: int, kk: Table, mandelstams: Table, field: Field) -> Mapping[Pair, Scalar]:
-    for i in range(1, legs + 1):
-        row = [value for pair, value in kk.items() if i in pair]
-        if len(row) == legs - 1:
-            field.require_zero(
-                row, f"momentum conservation or the mass shell fails at leg {i}: the sum of kk[{i},j] over j"
-            )
+def _momentum_products(legs: int, kk: Table, mandelstams: Table, field: Field) -> Table:
     # Each entry is `factor` times s_I.
     entries = [("kk", subset, 1, value) for subset, value in kk.items()]
     entries += [("mandelstams", subset, 2, value) for subset, value in mandelstams.items()]
+    scale = field.size(value for *_, value in entries)
+    for name, subset, _, value in entries:
+        if subset[0] == subset[-1]:
+            field.require_zero(value, f"leg {subset[0]} is off the mass shell: {label(name, subset)}", scale)
+    _check_rows("kk", kk, legs, field)
+    _check_rows("mandelstams", mandelstams, legs, field)
+    entries = [entry for entry in entries if entry[1][0] != entry[1][-1]]
     pairs = momentum_coordinates(legs)
     if all(pair in kk for pair in pairs):
         coordinates = [kk[pair] for pair in pairs]
     else:
-        equations = [(subset, value / factor) for _, subset, factor, value in entries]
-        coordinates = _solve(legs, equations, field)
+        coordinates = _solve(legs, [(subset, value / factor) for _, subset, factor, value in entries], field)
     kinematics = Kinematics.from_coordinates(legs, coordinates)
     for name, subset, factor, value in entries:
-        field.require_zero(
-            [value, -factor * kinematics.s(subset)],
-            f"momentum conservation fails: {label(name, subset)} less the value that the other invariants give it",
-        )
+        if value != (implied := factor * kinematics.s(subset)):
+            what = (
+                f"momentum conservation fails: {label(name, subset)} is {field.shown(value)}, the other "
+                f"invariants make it {field.shown(implied)}, and the difference"
+            )
+            hint = ". Note that mandelstams[i,j] is 2 kk[i,j]" if kk and mandelstams else ""
+            field.require_zero(value - implied, what, scale * legs, hint)
     return kinematics.tables["kk"]
+
+
+def _check_rows(name: str, table: Table, legs: int, field: Field) -> None:
+    """Check Σ_j k_i·k_j = 0 wherever a whole row is given, since that names the leg at fault."""
+    for i in range(1, legs + 1):
+        pairs = [(min(i, j), max(i, j)) for j in range(1, legs + 1) if j != i]
+        if all(pair in table for pair in pairs) and (total := sum(table[pair] for pair in pairs)) != 0:
+            what = (
+                f"momentum conservation or the mass shell fails at leg {i}: the sum of {name}[{i},j] over j"
+            )
+            field.require_zero(total, what, field.size(table.values()))
 
 
 def _solve(legs: int, equations: list[tuple[tuple[int, ...], Scalar]], field: Field) -> list[Scalar]:
@@ -119,9 +131,13 @@ def _solve(legs: int, equations: list[tuple[tuple[int, ...], Scalar]], field: Fi
     pivots = [next(j for j in range(i, len(forms)) if echelon[i, j] != 0) for i in range(rank)]
     if missing := [label("kk", pairs[j - len(equations)]) for j in pivots if j >= len(equations)]:
         raise _too_few(missing)
-    values = _matrix([[equations[j][1]] for j in pivots], field)
-    solution = _matrix([forms[j] for j in pivots], field).solve(values)
-    return [field.computed(entry) for entry in solution.entries()]
+    values = [equations[j][1] for j in pivots]
+    return [
+        sum(
+            value * field.from_flint(weight) for weight, value in zip(row, values, strict=True) if weight != 0
+        )
+        for row in _matrix([forms[j] for j in pivots], field).inv().tolist()
+    ]
 
 
 def _linear_form(subset: tuple[int, ...], legs: int, pairs: list[Pair]) -> list[int]:
@@ -131,12 +147,8 @@ def _linear_form(subset: tuple[int, ...], legs: int, pairs: list[Pair]) -> list[
     return [(i in side and j in side) - shift for i, j in pairs]
 
 
-def _matrix(rows: list[list[Scalar]], field: Field) -> Any:
-    if field.prime is not None:
-        return nmod_mat(rows, field.prime)
-    return fmpq_mat(
-        [[x if isinstance(x, int) else fmpq(x.numerator, x.denominator) for x in row] for row in rows]
-    )
+def _matrix(rows: list[list[int]], field: Field) -> Any:
+    return fmpq_mat(rows) if field.prime is None else nmod_mat(rows, field.prime)
 
 
 def _too_few(missing: list[str]) -> InputError:

@@ -8,15 +8,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
+from typing import Any
 
-from flint import fmpq, nmod
+from flint import nmod
 
 from chyff.errors import InputError
 from chyff.files import write_atomically
 from chyff.kinematics.completion import Table, complete
+from chyff.kinematics.field import Field
 from chyff.kinematics.invariants import Kinematics, Pair, Scalar
-from chyff.kinematics.sampling import random_invariants
-from chyff.kinematics.scalars import Field, checked_legs, checked_prime
+from chyff.kinematics.momenta import from_momenta
+from chyff.kinematics.sampling import random_invariants, random_spinors
+from chyff.kinematics.scalars import checked_legs, checked_prime
+from chyff.kinematics.spinors import from_spinors
 
 FORMAT_VERSION = 1
 
@@ -52,13 +56,48 @@ class Point:
         prime: int | None = None,
     ) -> None:
         tables = {"kk": kk, "ek": ek, "ee": ee, "mandelstams": mandelstams}
-        field = Field(prime)
-        self._store(complete(checked_legs(legs), tables, field), field.prime)
+        field = Field.of(tables, prime)
+        self._store(field.finish(complete(checked_legs(legs), tables, field)), field.prime)
 
     @classmethod
-    def random(cls, legs: int, *, seed: int = 0, prime: int | None = None) -> Point:
-        """A point in general dimension, with polarisations, at which no s_I or k_1·k_I vanishes."""
+    def from_momenta(
+        cls,
+        momenta: Any,
+        polarizations: Any = None,
+        *,
+        metric: Any,
+        helicities: Any = None,
+        prime: int | None = None,
+    ) -> Point:
+        """A point from exact outgoing momenta in any dimension, one row a leg.
+
+        The metric is a row of signs such as "+---", or "mostly-minus", "mostly-plus" or "euclidean". In four
+        dimensions, helicities such as "--++" may stand in for the polarisations.
+        """
+        field = Field.of([momenta, polarizations], prime)
+        kinematics = from_momenta(momenta, polarizations, helicities, metric, field)
+        return cls._trusted(field.finish(kinematics), field.prime)
+
+    @classmethod
+    def from_spinors(
+        cls, angles: Any, squares: Any, helicities: Any = None, *, prime: int | None = None
+    ) -> Point:
+        """A four-dimensional point from the two components of each |i⟩ and each |i].
+
+        ⟨ij⟩[ji] = 2 k_i·k_j, and the helicity states are 1/√2 times the usual ones: see docs/points.md.
+        """
+        field = Field.of([angles, squares], prime)
+        return cls._trusted(field.finish(from_spinors(angles, squares, helicities, field)), field.prime)
+
+    @classmethod
+    def random(cls, legs: int, *, seed: int = 0, prime: int | None = None, helicities: Any = None) -> Point:
+        """A point with polarisations, at which no s_I or k_1·k_I vanishes.
+
+        It is in general dimension, or in four if helicities such as "--+++" are given.
+        """
         legs, prime = checked_legs(legs), None if prime is None else checked_prime(prime)
+        if helicities is not None:
+            return cls.from_spinors(*random_spinors(legs, seed, prime), helicities, prime=prime)
         return cls._trusted(random_invariants(legs, seed, prime), prime)
 
     def kinematics(self) -> Kinematics:
@@ -77,9 +116,7 @@ class Point:
         content: dict[str, object] = {"version": FORMAT_VERSION, "legs": self.legs}
         if self.prime is not None:
             content["prime"] = self.prime
-        # FLINT prints integers of any length, which `str` refuses to do.
-        tables = self._tables(lambda value: fmpq(value.numerator, value.denominator)).tables
-        for name, table in tables.items():
+        for name, table in self._tables(lambda value: value).tables.items():
             if table:
                 content[name] = {f"{i},{j}": str(value) for (i, j), value in table.items()}
         return json.dumps(content) + "\n"

@@ -1,12 +1,14 @@
-"""Random invariants in general dimension."""
+"""Random points: invariants in general dimension, and spinors in four."""
 
 from __future__ import annotations
 
 import random
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from itertools import combinations
 
 from chyff.kinematics.invariants import Kinematics, Pair, momentum_coordinates
 from chyff.kinematics.scalars import whole_number
+from chyff.kinematics.spinors import angle, square
 
 
 def generator(seed: int, *purpose: object) -> random.Random:
@@ -21,17 +23,30 @@ def size_bound(legs: int) -> int:
 
 def random_invariants(legs: int, seed: int, prime: int | None) -> Kinematics:
     """Tables of integers, which are still to be reduced if there is a prime."""
-    stream = generator(seed, "invariants", legs, prime)
-    low, high = (-size_bound(legs), size_bound(legs)) if prime is None else (0, prime - 1)
-
-    def draw(count: int) -> list[int]:
-        return [stream.randrange(low, high) or high for _ in range(count)]
-
+    draw = _integers(generator(seed, "invariants", legs, prime), size_bound(legs), prime)
     polarizations = draw(legs * (legs - 2) + legs * (legs - 1) // 2)
     while True:
         kinematics = Kinematics.from_coordinates(legs, draw(len(momentum_coordinates(legs))), polarizations)
         if not has_poles(legs, kinematics.tables["kk"], prime):
             return kinematics
+
+
+def random_spinors(legs: int, seed: int, prime: int | None) -> tuple[list[list[int]], list[list[int]]]:
+    """Integer spinors |i⟩ and |i] that conserve momentum, with no vanishing s_I or k_1·k_I."""
+    draw = _integers(generator(seed, "spinors", legs, prime), 99, prime)
+    while True:
+        angles, squares = ([draw(2) for _ in range(legs - 2)] for _ in range(2))
+        # In the frame where the last two |i⟩ are the unit spinors, conservation needs no division.
+        last = [
+            [-sum(a[r] * s[c] for a, s in zip(angles, squares, strict=True)) for c in (0, 1)] for r in (0, 1)
+        ]
+        angles, squares = [*angles, [1, 0], [0, 1]], squares + last
+        doubled = {
+            (i + 1, j + 1): angle(angles[i], angles[j]) * square(squares[j], squares[i])
+            for i, j in combinations(range(legs), 2)
+        }
+        if not has_poles(legs, doubled, prime):
+            return angles, squares
 
 
 def has_poles(legs: int, kk: Mapping[Pair, int], prime: int | None) -> bool:
@@ -48,6 +63,12 @@ def has_poles(legs: int, kk: Mapping[Pair, int], prime: int | None) -> bool:
         values = [value % prime for value in values]
     # These always vanish: the two empty sums, the n - 1 single legs, and s_{1…n-1}.
     return values.count(0) > legs + 2
+
+
+def _integers(stream: random.Random, bound: int, prime: int | None) -> Callable[[int], list[int]]:
+    """A source of lists of non-zero integers up to the bound in size, or of non-zero residues."""
+    low, high = (-bound, bound) if prime is None else (0, prime - 1)
+    return lambda count: [stream.randrange(low, high) or high for _ in range(count)]
 
 
 def _subset_sums(terms: list[int]) -> list[int]:

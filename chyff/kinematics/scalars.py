@@ -1,28 +1,31 @@
-"""Exact numbers from text and from Python objects, and the field that a point lies in."""
+"""Checks of single values (the number of legs, the prime, a number's size), and the limits on a point."""
 
 from __future__ import annotations
 
-import numbers
 import operator
-import re
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpz, nmod
+from flint import fmpq, fmpz
 
 from chyff.errors import InputError, LimitError
-from chyff.kinematics.invariants import Scalar
 
 MIN_LEGS, MAX_LEGS = 4, 20
-MAX_DIGITS = 4000
+MAX_DIGITS = 4000  # of a numerator or a denominator; Python itself reads no more than 4300
+MAX_DIMENSION = 256
+MAX_ENTRIES = 5000  # in one table of invariants
+MAX_NESTING = 20
+
+_TOO_LARGE = 10**MAX_DIGITS
 
 
 def shown(value: object) -> str:
     """A user's value, short enough for a message."""
     if isinstance(value, int | Fraction) and not isinstance(value, bool):
-        value = fmpq(value.numerator, value.denominator)
-    text = repr(value) if isinstance(value, str) else str(value)
+        value = fmpq(value.numerator, value.denominator)  # which prints at any length
+    if isinstance(value, list | tuple | dict):
+        return "a table" if isinstance(value, dict) else "a list"
+    text = repr(value) if isinstance(value, str) else " ".join(str(value).split())
     return text if len(text) <= 60 else f"{text[:40]}…{text[-10:]}"
 
 
@@ -53,46 +56,11 @@ def checked_prime(prime: Any) -> int:
     return modulus
 
 
-def exact(value: Any, prime: int | None, name: str) -> Scalar:
-    """The value as a Fraction, or as an nmod if there is a prime."""
-    number = rational(value, name)
-    if prime is None:
-        return number
-    if number.denominator % prime == 0:
-        raise InputError(f"{name} = {shown(number)} has no value modulo {prime}")
-    return nmod(number.numerator, prime) / number.denominator
+def checked_size(value: Fraction, name: str) -> Fraction:
+    if abs(value.numerator) >= _TOO_LARGE or value.denominator >= _TOO_LARGE:
+        raise too_many_digits(name)
+    return value
 
 
-def rational(value: Any, name: str) -> Fraction:
-    if isinstance(value, nmod):
-        return Fraction(int(value))
-    if isinstance(value, numbers.Rational | fmpz | fmpq) and not isinstance(value, bool):
-        return Fraction(int(value.numerator), int(value.denominator))
-    if isinstance(value, str | float | Decimal):
-        text = str(value).strip()
-        if len(text) > MAX_DIGITS or re.search(r"[eE][+-]?\d{4}", text):
-            raise LimitError(f"{name} has more than {MAX_DIGITS} digits")
-        try:
-            return Fraction(text)
-        except (ValueError, ZeroDivisionError):
-            pass
-    raise InputError(f"{name} is not a number: {shown(value)}")
-
-
-class Field:
-    """The rationals as Fractions, or the integers modulo a prime as nmod."""
-
-    def __init__(self, prime: int | None) -> None:
-        self.prime = None if prime is None else checked_prime(prime)
-        self.zero = self.number(0, "zero")
-
-    def number(self, value: Any, name: str) -> Scalar:
-        return exact(value, self.prime, name)
-
-    def computed(self, value: Any) -> Scalar:
-        return Fraction(int(value.p), int(value.q)) if self.prime is None else value
-
-    def require_zero(self, terms: list[Scalar], what: str) -> None:
-        total = sum(terms, self.zero)
-        if total != 0:
-            raise InputError(f"{what} is {shown(total)}, not 0")
+def too_many_digits(name: str) -> LimitError:
+    return LimitError(f"{name} is past the limit of {MAX_DIGITS} digits")

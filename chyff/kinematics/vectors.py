@@ -1,0 +1,95 @@
+"""Invariants from the components of vectors, with no checks of the physics: the route for floating point."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import Any, TypeAlias
+
+from chyff.errors import InputError, LimitError
+from chyff.kinematics.field import as_list
+from chyff.kinematics.invariants import Kinematics, Scalar
+from chyff.kinematics.scalars import MAX_DIMENSION, checked_legs, shown
+from chyff.kinematics.signs import metric_signs
+
+Vectors: TypeAlias = dict[int, list[Scalar]]
+"""The components of each leg that has such a vector."""
+
+
+def kinematics_from_vectors(momenta: Any, polarizations: Any = None, *, metric: Any = None) -> Kinematics:
+    """The products of vectors of shape (legs, dimension) or (legs, dimension, points).
+
+    The components may be floats, complex or mpmath numbers, or NumPy arrays. The metric is mostly minus
+    unless it is given. Neither momentum conservation, the mass shell nor transversality is checked.
+
+    >>> momenta = [[-5, 0, 0, -5], [-5, 0, 0, 5], [5, 3, 0, 4], [5, -3, 0, -4]]
+    >>> kinematics_from_vectors(momenta).kk(1, 3)
+    -5.0
+    """
+    k, e = momenta_and_polarizations(momenta, polarizations)
+    signs = metric_signs("mostly-minus" if metric is None else metric, len(k[1]))
+    try:
+        # Adding this zero brings all components to the widest type and shape among them.
+        zero = sum(0 * component for vector in (*k.values(), *e.values()) for component in vector)
+        if isinstance(zero, int) or getattr(getattr(zero, "dtype", None), "kind", None) in ("i", "u"):
+            zero = zero + 0.0  # NumPy's integers would overflow in silence.
+        k, e = ({leg: [zero + x for x in vector] for leg, vector in vectors.items()} for vectors in (k, e))
+    except (TypeError, ValueError):
+        raise InputError("the components must be numbers, or arrays of numbers of one shape") from None
+    return products(k, e, signs)
+
+
+def products(momenta: Vectors, polarizations: Vectors, signs: Sequence[int]) -> Kinematics:
+    k, e = momenta, polarizations
+    return Kinematics(
+        len(k),
+        {(i, j): dot(k[i], k[j], signs) for i, j in combinations(k, 2)},
+        {(i, j): dot(e[i], k[j], signs) for i in e for j in k if j != i},
+        {(i, j): dot(e[i], e[j], signs) for i, j in combinations(e, 2)},
+    )
+
+
+def dot(left: Sequence[Scalar], right: Sequence[Scalar], signs: Sequence[int]) -> Scalar:
+    total: Scalar = 0
+    for a, b, sign in zip(left, right, signs, strict=True):
+        total = total + a * b if sign > 0 else total - a * b
+    return total
+
+
+def momenta_and_polarizations(momenta: Any, polarizations: Any) -> tuple[Vectors, Vectors]:
+    """Both by leg, with their shapes checked. A leg may have None for its polarisation."""
+    k = by_leg(momenta, "momenta")
+    if not 2 <= len(k[1]) <= MAX_DIMENSION:
+        kind = LimitError if len(k[1]) > MAX_DIMENSION else InputError
+        raise kind(f"momenta have 2 to {MAX_DIMENSION} components, not {len(k[1])}")
+    if polarizations is None:
+        return k, {}
+    return k, by_leg(polarizations, "polarizations", legs=len(k), length=len(k[1]), gaps=True)
+
+
+def by_leg(
+    rows: Any, name: str, *, legs: int | None = None, length: int | None = None, gaps: bool = False
+) -> Vectors:
+    """Rows of equal length, from a list with one for each leg or from a mapping by leg number."""
+    listed = as_list(rows)
+    if listed is not None:
+        if legs is not None and len(listed) != legs:
+            raise InputError(f"there are {len(listed)} {name} for {legs} legs")
+        rows = dict(enumerate(listed, 1))
+    elif not isinstance(rows, Mapping):
+        raise InputError(f"{name} must be a list with one row for each leg, not {shown(rows)}")
+    labels = range(1, (legs or checked_legs(len(rows))) + 1)
+    if stray := [leg for leg in rows if leg not in labels]:
+        raise InputError(f"{name} has a leg {shown(stray[0])}, but the legs are numbered 1 to {len(labels)}")
+    vectors = {}
+    for leg in labels:
+        if rows.get(leg) is None and gaps:
+            continue
+        vector = as_list(rows.get(leg))
+        if vector is None:
+            raise InputError(f"{name} has no list of components for leg {leg}")
+        length = len(vector) if length is None else length
+        if len(vector) != length:
+            raise InputError(f"{name} has {len(vector)} components for leg {leg}, not {length}")
+        vectors[leg] = vector
+    return vectors
