@@ -16,7 +16,7 @@ from chyff.kinematics.scalars import MAX_LEGS, MIN_LEGS, shown, whole_number
 
 _SETTINGS = ("version", "legs", "prime", "metric", "helicities")
 VECTORS = ("momenta", "polarizations", "angles", "squares")
-_NOTES = ("comment", "comments", "description", "name", "note", "notes", "title")
+_NOTES = ("comment", "comments", "description", "name", "note", "notes", "remarks", "title")
 _ALIASES = {
     "legs": ("n",),
     "prime": ("modulus",),

@@ -15,7 +15,7 @@ from chyff.kinematics.scalars import MAX_DIGITS, checked_size, shown, too_many_d
 
 # Exponents as in C (e), Fortran (d), Mathematica (*^) or by hand (*10^); Mathematica marks precision by `.
 _UNSIGNED = r"(?:\d++(?:[.,]\d++|\.)?|\.\d++)(?:`[`\d.]*+)?(?:(?:[ed]|\*\^|\*10\^)[+-]?\d++)?"
-_PARTS = re.compile(r"(\d*)([.,]?)(\d*)(?:`[`\d.]*)?(?:(?:[ed]|\*\^|\*10\^)([+-]?\d+))?")
+_PARTS = re.compile(r"(\d*)[.,]?(\d*)(?:`[`\d.]*)?(?:(?:[ed]|\*\^|\*10\^)([+-]?\d+))?")
 _TERM = re.compile(rf"([+-]?)({_UNSIGNED})?((?:(?<=[\d.])\*)?[ij])?(?:/({_UNSIGNED}))?(\*[ij])?", re.ASCII)
 _PLAIN = re.compile(r"(-?\d{1,100})(?:/([1-9]\d{0,100}))?", re.ASCII)
 # Brackets that change nothing, as in (3*I)/4, (-1/2)*I and -(3/4).
@@ -104,7 +104,7 @@ def _is_imaginary(term: re.Match[str]) -> bool:
 
 def _from_text(text: str, name: str) -> Numeral:
     if plain := _PLAIN.fullmatch(text):
-        return Numeral(Fraction(int(plain[1]), int(plain[2] or 1)))
+        return Numeral(Fraction(int(plain[1]), int(plain[2])) if plain[2] else Fraction(int(plain[1])))
     if len(text) > 5 * MAX_DIGITS:
         raise too_many_digits(name)
     terms = _terms(_compact(text))
@@ -127,11 +127,12 @@ def _unsigned(text: str, name: str) -> tuple[Fraction, int]:
         )
     found = _PARTS.fullmatch(text)
     assert found is not None
-    whole, mark, decimals, exponent = found.groups(default="0")
+    whole, decimals, exponent = found.groups(default="0")
     if len(whole + decimals) > MAX_DIGITS or len(exponent) > 8 or abs(int(exponent)) > MAX_DIGITS:
         raise too_many_digits(name)
     value = int(whole + decimals) * Fraction(10) ** (int(exponent) - len(decimals))
-    return value, len((whole + decimals).lstrip("0")) if mark or found[4] else 0
+    # A whole number written as 500.0 shows no sign of rounding.
+    return value, len((whole + decimals).lstrip("0")) if decimals.strip("0") or found[3] else 0
 
 
 def _not_a_number(value: Any, name: str) -> InputError:

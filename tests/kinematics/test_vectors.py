@@ -207,6 +207,24 @@ def test_rounded_momenta(tmp_path, style):
         read_rounded(path)
 
 
+def test_a_slip_among_whole_numbers_is_not_rounding(tmp_path):
+    path = tmp_path / "momenta.json"
+    path.write_text(
+        str([[-500.0, 0, 0, -500], [-500, 0, 0, 500], [500, 300, 0, 401.0], [500, -300, 0, -400]])
+    )
+    with pytest.raises(InputError, match="leg 3 is off the mass shell"):
+        read_rounded(path, metric="+---")
+
+
+def test_the_physical_modulus_follows_from_the_documented_scale(tmp_path):
+    path = tmp_path / "momenta.json"
+    path.write_text(str(MOMENTA))
+    value = amplitude(read_rounded(path, metric="+---", helicities="-+-+"))
+    scales = [abs(t + z) or abs(2 * t) for t, _, _, z in MOMENTA]
+    s, t, u = 676, 26, 650
+    assert abs(value) * scales[1] * scales[3] / scales[0] / scales[2] == pytest.approx(t**2 / (s * u) / 4)
+
+
 def test_rounded_invariants(tmp_path):
     path = tmp_path / "point.m"
     path.write_text("{kk[1,2] -> 0.333333, kk[1,3] -> 0.333333, kk[1,4] -> -0.666667}")

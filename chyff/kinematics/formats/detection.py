@@ -34,6 +34,7 @@ def parse(text: str) -> dict[str, Any]:
     """The entries of a point in JSON, TOML or Mathematica's syntax, or in a table of momenta."""
     if sum(map(text.count, ',;\n"([{#/')) > 4 * MAX_ITEMS:
         raise LimitError(f"the text is too long for one point: the limit is about {MAX_ITEMS:,} items")
+    text = re.sub(r"(?m)^```\w*+ *+$", "", text)  # the fences of a block pasted from Markdown
     skeleton = _STRING_OR_COMMENT.sub(lambda found: '""' if found[0][0] == '"' else " ", text).strip()
     if not skeleton:
         raise InputError("there is no point: the text is empty")

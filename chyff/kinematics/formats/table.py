@@ -13,7 +13,11 @@ from chyff.kinematics.numerals import looks_numeric, may_be_thousands, numeral
 from chyff.kinematics.scalars import MAX_DIMENSION, shown
 
 MAX_ROWS = 200
+MAX_CHARACTERS = 10**6
 
+# A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]{3,5}[!?])|//|^\s*+[%!]")
+_GROUPED_BY_POINT = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 _SETTING = re.compile(r'"?(metric|helicities|(?:prime|legs)(?=[\s:=,;"]++\d))[\s:=,;"]++(.+)', re.IGNORECASE)
 _SECTION = re.compile(r"\W*+(momenta|polari[sz]ations)\W*+", re.IGNORECASE)
 _ASSIGNED = re.compile(r"([^\W\d]++[\[(]?\d++[\])]?)\s*+[:=]\s*+(.*)")
@@ -35,24 +39,24 @@ class _Row(NamedTuple):
 
 
 def parse_table(text: str) -> dict[str, Any]:
+    if len(text) > MAX_CHARACTERS:
+        raise LimitError(f"a table of momenta is limited to {MAX_CHARACTERS:,} characters")
     settings, lines = [], []
     for number, raw in enumerate(text.split("\n"), 1):
-        line = re.split(r"#|//|^\s*+[%!]", raw, maxsplit=1)[0].rstrip()
+        line = _COMMENT.split(raw, maxsplit=1)[0].rstrip()
         if setting := _SETTING.fullmatch(line.strip()):
             settings.append((setting[1].lower(), setting[2].strip(' \t,;"')))
         elif re.search(r"\w", line) and not line.lower().startswith("sep="):
             lines.append((number, line))
     if len(lines) > MAX_ROWS:
         raise LimitError(f"the table has {len(lines)} rows: a point has one for each leg")
-    # The right separator is the one that leaves the most numbers.
-    rows = max(
-        ([_Row(n, _cells(line, separator)) for n, line in lines] for separator in ";\t|, "), key=_numbers
-    )
+    separator = _separator([line for _, line in lines])
+    rows = [_Row(number, _cells(line, separator)) for number, line in lines]
     header, momenta, polarizations = _sections(_trimmed(rows))
     if not momenta:
         raise InputError("this is not a point: it is not JSON, TOML, a rule list or a table of momenta")
-    _settle_commas(momenta + polarizations)
-    columns = _column_names(header, len(momenta[0].cells))
+    _settle_decimal_marks(momenta + polarizations, separator)
+    columns = _arranged(momenta + polarizations, _column_names(header, len(momenta[0].cells)))
     content = unique(settings)
     content["momenta"] = _vectors(momenta, columns, _has_labels(momenta, columns))
     if polarizations:
@@ -66,6 +70,12 @@ def parse_table(text: str) -> dict[str, Any]:
     return content
 
 
+def _separator(lines: list[str]) -> str:
+    """The one that leaves the most numbers. Semicolons between numbers can be nothing else."""
+    counts = {mark: sum(sum(map(looks_numeric, _cells(line, mark))) for line in lines) for mark in ";\t|, "}
+    return ";" if counts[";"] >= len(lines) else max(counts, key=counts.__getitem__)
+
+
 def _cells(line: str, separator: str) -> list[str]:
     label = []
     if assigned := _ASSIGNED.fullmatch(line.strip()):
@@ -73,7 +83,7 @@ def _cells(line: str, separator: str) -> list[str]:
     if bracketed := re.fullmatch(r"\s*+[(\[{]([^()\[\]{}]*+)[)\]}][,;]?", line):
         line = bracketed[1]
     if separator == " ":
-        line = " ".join(line.split())
+        line = " ".join(line.removesuffix(";").split())
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
@@ -125,11 +135,18 @@ def _sections(rows: list[_Row]) -> tuple[list[str], list[_Row], list[_Row]]:
     return header, momenta, polarizations
 
 
-def _settle_commas(rows: list[_Row]) -> None:
-    """If one cell has what can only be a decimal comma, then 1,234 has one too."""
+def _settle_decimal_marks(rows: list[_Row], separator: str) -> None:
+    """If one cell has what can only be a decimal comma, then 1,234 has one too; and likewise for 1.234."""
     cells = [cell for row in rows for cell in row.cells if looks_numeric(cell)]
+    dotted = [cell for cell in cells if "." in cell]
+    # Spreadsheets that group digits by points separate their cells by semicolons or tabs.
+    if dotted and separator in ";\t" and all(map(_GROUPED_BY_POINT.fullmatch, dotted)):
+        raise InputError(
+            f"{dotted[0]} is ambiguous, since points may group the digits in such a table: "
+            f"write {dotted[0]}0 or {dotted[0].replace('.', '')}"
+        )
     commas = any("," in cell and not may_be_thousands(cell) for cell in cells)
-    if commas and any("." in cell for cell in cells):
+    if commas and dotted:
         raise InputError(
             "the table has both decimal commas and decimal points: use one kind, and no grouping"
         )
@@ -145,8 +162,24 @@ def _column_names(header: list[str], width: int) -> list[str]:
     return names if len(names) == width else ["label", *names] if len(names) == width - 1 > 2 else []
 
 
+def _arranged(rows: list[_Row], columns: list[str]) -> list[str]:
+    """Move a column of labels to the front, and drop columns of remarks, in the rows and in the header."""
+    full = [row for row in rows if len(row.cells) == len(columns)]
+    if "E" not in columns:
+        return columns
+    places = [
+        place
+        for place, name in enumerate(columns)
+        if name != "other" or place == 0 or any(looks_numeric(row.cells[place]) for row in full)
+    ]
+    places.sort(key=lambda place: columns[place] != "label")
+    for row in full:
+        row.cells[:] = [row.cells[place] for place in places]
+    return [columns[place] for place in places]
+
+
 def _has_labels(rows: list[_Row], columns: list[str]) -> bool:
-    first = [row.cells[0] for row in rows]
+    first = [row.cells[0].removesuffix(".0") for row in rows]
     if all(cell[:1].isalpha() and not looks_numeric(cell) for cell in first):
         return True
     # A column that counts the legs cannot be a component, since its sum is not zero.
@@ -175,7 +208,7 @@ def _vectors(rows: list[_Row], columns: list[str], labelled: bool) -> dict[int, 
 
 def _legs(rows: list[_Row], labelled: bool) -> list[int]:
     """The numbers in the labels, from 1. Labels that do not tell the rows apart leave them in order."""
-    labels = [_LABEL.fullmatch(row.cells[0]) for row in rows] if labelled else []
+    labels = [_LABEL.fullmatch(row.cells[0].removesuffix(".0")) for row in rows] if labelled else []
     numbers = [int(label[2]) for label in labels if label]
     if len(numbers) < len(rows) or (len(rows) > 1 and len(set(numbers)) == 1):
         return list(range(1, len(rows) + 1))
