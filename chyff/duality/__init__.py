@@ -1,1 +1,24 @@
-"""The paper's method: scattering equations, local duality, reduction matrices, prepared forms."""
+"""The paper's method over F_p: scattering equations, local duality, reduction matrices, prepared forms.
+
+>>> from chyff import Point
+>>> point = Point(4, {(1, 2): 3, (1, 3): 5}, prime=2**31 - 1)
+>>> z2, z0 = variables(point)
+>>> scattering_equations(point)
+[5*z2 + 3*z0]
+>>> residue(point, 1, [z2 - z0]) * (3 + 5) == -1
+True
+"""
+
+from chyff.duality.equations import scattering_equations, variables
+from chyff.duality.operators import DifferentialOperator, LocalDuality
+from chyff.duality.reduction import prepared_form, reduction_matrix, residue
+
+__all__ = [
+    "DifferentialOperator",
+    "LocalDuality",
+    "prepared_form",
+    "reduction_matrix",
+    "residue",
+    "scattering_equations",
+    "variables",
+]

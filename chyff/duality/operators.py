@@ -1,0 +1,87 @@
+"""The local-duality system of one order, and the differential operators D_i that solve it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from math import comb
+
+from flint import nmod, nmod_mat, nmod_mpoly
+
+from chyff.duality.equations import ring, scattering_equations
+from chyff.duality.monomials import Exponents, exponents, factorials, times
+from chyff.duality.prepared import canonical_exponents, lowest_order
+from chyff.errors import InputError, LimitError, PoleError
+from chyff.kinematics.point import Point
+
+# Enough for order m0+1 at eight legs, where the dense elimination takes tens of seconds.
+MAX_UNKNOWNS = 5000
+
+
+@dataclass(frozen=True)
+class DifferentialOperator:
+    """Σ_r a_r ∂^r, with `coefficients[r]` = a_r. Calling it on a polynomial gives the value at σ = 0."""
+
+    coefficients: Mapping[Exponents, nmod]
+
+    def __call__(self, polynomial: nmod_mpoly) -> nmod:
+        total = nmod(0, polynomial.context().modulus())
+        for powers, value in polynomial.to_dict().items():
+            total += self.coefficients.get(powers, 0) * factorials(powers) * value
+        return total
+
+
+class LocalDuality:
+    """The conditions D[q·h_t] = 0 on an operator of this order, for every monomial q.
+
+    `unknowns` lists the exponents r of the a_r, and ends with those in `canonical`. `matrix` has one row
+    for each condition and one column for each unknown.
+    """
+
+    def __init__(self, point: Point, order: int) -> None:
+        legs, lowest = point.legs, lowest_order(point.legs)
+        if order < 0:
+            raise InputError(f"the order of an operator cannot be {order}")
+        if (count := comb(order + legs - 3, order)) > MAX_UNKNOWNS or order > MAX_UNKNOWNS:
+            raise LimitError(
+                f"order {order} at {legs} legs has {count} unknowns; the limit is {MAX_UNKNOWNS}"
+            )
+        self.order = order
+        self.canonical = [(*gamma, order - lowest) for gamma in canonical_exponents(legs) if order >= lowest]
+        self.unknowns = sorted(set(exponents(legs - 2, order)) - set(self.canonical)) + self.canonical
+
+        column = {powers: index for index, powers in enumerate(self.unknowns)}
+        equations = [list(h.to_dict().items()) for h in scattering_equations(point)]
+        rows = [(q, h) for t, h in enumerate(equations, 1) for q in exponents(legs - 2, order - t)]
+        self.matrix = nmod_mat(len(rows), count, ring(point).modulus())
+        for row, (q, terms) in enumerate(rows):
+            for powers, value in terms:
+                product = times(q, powers)
+                self.matrix[row, column[product]] = value * factorials(product)
+
+    @property
+    def free_coefficients(self) -> int:
+        """How many a_r the conditions leave free: (n-3)! at every order from m0 on."""
+        return len(self.unknowns) - self._echelon[1]
+
+    @cached_property
+    def operators(self) -> list[DifferentialOperator]:
+        """The D_i: the solutions whose canonical coefficients are the unit vectors."""
+        if not self.canonical:
+            raise InputError(f"order {self.order} is below m0, so it has no canonical coefficients")
+        echelon, rank = self._echelon
+        bound = len(self.unknowns) - len(self.canonical)
+        if rank != bound or any(echelon[row, row] != 1 for row in range(bound)):
+            raise PoleError("pole: the canonical coefficients do not fix the operator at this point")
+        one = nmod(1, self.matrix.modulus())
+        return [
+            DifferentialOperator(
+                {self.unknowns[row]: -echelon[row, column] for row in range(bound)} | {powers: one}
+            )
+            for column, powers in enumerate(self.canonical, bound)
+        ]
+
+    @cached_property
+    def _echelon(self) -> tuple[nmod_mat, int]:
+        return self.matrix.rref()
