@@ -1,0 +1,199 @@
+"""The building blocks of integrands. Their names and arguments are those of the text language."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import ClassVar
+
+from chyff.algebra.protocol import Element
+from chyff.algebra.punctures import Punctures
+from chyff.errors import InputError
+from chyff.formula.evaluation import Evaluator
+from chyff.formula.nodes import Atom, Mandelstam, polarization_atom
+from chyff.integrands import parke_taylor, pfaffian
+from chyff.integrands.expression import Integrand, Monomial, Weights
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Block(Integrand):
+    """A named function of distinct legs."""
+
+    labels: tuple[int, ...]
+    name: ClassVar[str]
+    fewest: ClassVar[int] = 0
+    most: ClassVar[int | None] = 0
+
+    def __init__(self, *labels: int | Iterable[int]) -> None:
+        flat = [leg for label in labels for leg in (label if isinstance(label, Iterable) else [label])]
+        if not all(isinstance(leg, Integral) for leg in flat):
+            raise InputError(f"{self.name} takes leg labels, not {labels!r}")
+        object.__setattr__(self, "labels", tuple(map(int, flat)))
+        if len(flat) < self.fewest or (self.most is not None and len(flat) > self.most):
+            wanted = f"at least {self.fewest}" if self.most is None else self.most
+            raise InputError(f"{self}: {self.name} takes {wanted} leg labels")
+        if len(set(flat)) < len(flat):
+            raise InputError(f"{self} repeats a leg")
+
+    def check_legs(self, legs: int) -> None:
+        for leg in self.labels:
+            if not 1 <= leg <= legs:
+                raise InputError(f"{self} names leg {leg}, but the legs are 1 to {legs}")
+
+    def __str__(self) -> str:
+        return f"{self.name}({','.join(map(str, self.labels))})" if self.labels else self.name
+
+
+class Difference(Block, Monomial):
+    """z(i,j) = σ_i - σ_j."""
+
+    name, fewest, most = "z", 2, 2
+
+    def links(self) -> list[tuple[int, int, int]]:
+        return [(self.labels[0], self.labels[1], 1)]
+
+
+class ParkeTaylor(Block, Monomial):
+    """PT(a,b,…,c) = 1/(σ_ab ⋯ σ_ca)."""
+
+    name, fewest, most = "PT", 2, None
+
+    def links(self) -> list[tuple[int, int, int]]:
+        return [(i, j, -1) for i, j in zip(self.labels, self.labels[1:] + self.labels[:1], strict=True)]
+
+
+class Position(Block):
+    """z2, z3, …: one gauge-fixed puncture, with z0 = σ_0 = 1. It is for residues and matrices."""
+
+    name, fewest, most = "z", 1, 1
+
+    def element(self, punctures: Punctures) -> Element:
+        return punctures.sigma(self.labels[0] or punctures.legs - 1)
+
+    def weights(self, legs: int) -> Weights:
+        raise InputError(f"{self} has no Möbius weight: in an integral, write differences z(i,j)")
+
+    def check_legs(self, legs: int) -> None:
+        if not 0 <= self.labels[0] < legs:
+            raise InputError(
+                f"there is no {self} at {legs} legs: the variables are z2 to z{legs - 2}, and z0"
+            )
+
+    def __str__(self) -> str:
+        return f"z{self.labels[0]}"
+
+
+class Invariant(Block):
+    """A Lorentz invariant."""
+
+    fewest = 2
+    most: ClassVar[int | None] = 2
+
+    @property
+    def atom(self) -> Atom:
+        if self.name in ("ek", "ee"):
+            return polarization_atom(self.name, *(self.labels if self.name == "ek" else sorted(self.labels)))
+        return Mandelstam(tuple(sorted(self.labels)))
+
+    def element(self, punctures: Punctures) -> Element:
+        return punctures.one * Evaluator(punctures.kinematics)(self.atom)
+
+
+class S(Invariant):
+    """s(i,j,…) = ½(k_i + k_j + …)²."""
+
+    name, most = "s", None
+
+
+class KK(Invariant):
+    """kk(i,j) = k_i·k_j."""
+
+    name = "kk"
+
+
+class EK(Invariant):
+    """ek(i,j) = ε_i·k_j."""
+
+    name = "ek"
+
+
+class EE(Invariant):
+    """ee(i,j) = ε_i·ε_j."""
+
+    name = "ee"
+
+
+class ReducedPfaffian(Block):
+    """PfPsi = Pf′Ψ."""
+
+    name = "PfPsi"
+
+    def element(self, punctures: Punctures) -> Element:
+        return punctures.remembered(self, lambda: pfaffian.reduced_pfaffian(punctures))
+
+    def weights(self, legs: int) -> Weights:
+        return dict.fromkeys(range(1, legs + 1), 2)
+
+    def divergence(self, cluster: frozenset[int], legs: int) -> int:
+        # On the solutions it is a sum of Parke-Taylor factors with polynomial coefficients.
+        return len(cluster) - 1
+
+
+class ReducedPfaffianA(Block):
+    """PfA = Pf′A."""
+
+    name = "PfA"
+
+    def element(self, punctures: Punctures) -> Element:
+        return punctures.remembered(self, lambda: pfaffian.reduced_pfaffian_a(punctures))
+
+    def weights(self, legs: int) -> Weights:
+        return dict.fromkeys(range(1, legs + 1), 1)
+
+    def divergence(self, cluster: frozenset[int], legs: int) -> int:
+        # An even cluster's own Pfaffian vanishes on its scattering equations, which costs one power.
+        return (len(cluster) - 1) // 2
+
+
+class PartialPfaffian(Block):
+    """Pf(i,j,…): the Pfaffian of Ψ restricted to these legs, which starts with + C(i) C(j) ⋯."""
+
+    name, fewest, most = "Pf", 1, None
+
+    def element(self, punctures: Punctures) -> Element:
+        return punctures.remembered(self, lambda: pfaffian.partial_pfaffian(punctures, self.labels))
+
+    def weights(self, legs: int) -> Weights:
+        return dict.fromkeys(self.labels, 2)
+
+    def divergence(self, cluster: frozenset[int], legs: int) -> int:
+        return len(cluster.intersection(self.labels))
+
+
+class Diagonal(PartialPfaffian):
+    """C(i) = Σ_{j≠i} ε_i·k_j/σ_ji."""
+
+    name, most = "C", 1
+
+
+class Projector(Block):
+    """projector(α), dual to PT(1,α,n-1,n). Its labels are α, an order of 2..n-2, or the whole order."""
+
+    name, fewest, most = "projector", 1, None
+
+    def element(self, punctures: Punctures) -> Element:
+        alpha = self.labels[1:-2] if len(self.labels) == punctures.legs else self.labels
+        return parke_taylor.projector(punctures, alpha)
+
+    def weights(self, legs: int) -> Weights:
+        return dict.fromkeys(range(1, legs + 1), 2)
+
+    def divergence(self, cluster: frozenset[int], legs: int) -> int:
+        # It cancels every pole of a Parke-Taylor factor but those of the KLT matrix.
+        return len(cluster) - 1 if {1, legs - 1} <= cluster else len(cluster) - 2
+
+    def check_legs(self, legs: int) -> None:
+        whole = self.labels if len(self.labels) == legs else (1, *self.labels, legs - 1, legs)
+        if sorted(whole) != list(range(1, legs + 1)) or (whole[0], *whole[-2:]) != (1, legs - 1, legs):
+            raise InputError(f"{self} must list an order of the legs 2 to {legs - 2}")

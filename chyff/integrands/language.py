@@ -1,0 +1,52 @@
+"""The names of the integrand language."""
+
+from __future__ import annotations
+
+import re
+
+from chyff.errors import InputError
+from chyff.integrands import blocks
+from chyff.integrands.expression import Integrand, Number, Operand, as_integrand, check_expression
+
+_BLOCKS = (
+    blocks.Difference,
+    blocks.ParkeTaylor,
+    blocks.S,
+    blocks.KK,
+    blocks.EK,
+    blocks.EE,
+    blocks.ReducedPfaffian,
+    blocks.ReducedPfaffianA,
+    blocks.PartialPfaffian,
+    blocks.Diagonal,
+    blocks.Projector,
+)
+_BY_NAME = {block.name.lower(): block for block in _BLOCKS}
+
+
+def read_expression(expression: str | Operand, legs: int) -> Integrand:
+    """Text or an Integrand, checked against the limits and the number of legs."""
+    if isinstance(expression, str):
+        # Importing lark is a noticeable part of a small job, and most jobs parse nothing.
+        from chyff.integrands.grammar import parse_arithmetic
+
+        expression = parse_arithmetic(expression, Number, lambda name, labels: _block(name, labels, legs))
+    integrand = as_integrand(expression)
+    check_expression(integrand, legs)
+    return integrand
+
+
+def _block(name: str, labels: tuple[int, ...] | None, legs: int) -> Integrand:
+    key = re.sub("['′]", "", name.replace("Ψ", "Psi").replace("σ", "z")).lower()
+    block: Integrand
+    if labels is None and (match := re.fullmatch(r"z_?(0|[1-9][0-9]?)", key)):
+        block = blocks.Position(int(match[1]))
+    elif key == "z" and labels is not None and len(labels) == 1:
+        block = blocks.Position(labels)
+    elif key in _BY_NAME:
+        block = _BY_NAME[key](labels or ())
+    else:
+        known = ", ".join(block.name + "(…)" * bool(block.fewest) for block in _BLOCKS)
+        raise InputError(f"unknown name {name!r:.40} (the names are {known}, and z0, z2, z3, …)")
+    block.check_legs(legs)
+    return block
