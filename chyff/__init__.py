@@ -1,0 +1,92 @@
+"""Exact tree-level scattering amplitudes and BCJ numerators over finite fields.
+
+Each name is imported when it is first used, so that `chyff --help` does not wait for FLINT and NumPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from chyff import duality, integrands
+    from chyff.api import (
+        all_numerators,
+        amplitude,
+        graph_numerator,
+        integral,
+        klt_matrix,
+        matrix,
+        monomial_coefficient,
+        numerator,
+        point,
+        propagator_matrix,
+        residue,
+    )
+    from chyff.engine.solutions import Solutions
+    from chyff.errors import ChyffError, InputError, LimitError, PoleError
+    from chyff.kinematics.invariants import Kinematics
+    from chyff.kinematics.point import Point
+    from chyff.kinematics.reading import as_point
+    from chyff.local.residues import local_residue, residue_operator
+    from chyff.results.comparison import compare
+    from chyff.results.result import Result
+    from chyff.results.storage import load
+    from chyff.verification import verify
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ChyffError",
+    "InputError",
+    "Kinematics",
+    "LimitError",
+    "Point",
+    "PoleError",
+    "Result",
+    "Solutions",
+    "all_numerators",
+    "amplitude",
+    "as_point",
+    "compare",
+    "duality",
+    "graph_numerator",
+    "integral",
+    "integrands",
+    "klt_matrix",
+    "load",
+    "local_residue",
+    "matrix",
+    "monomial_coefficient",
+    "numerator",
+    "point",
+    "propagator_matrix",
+    "residue",
+    "residue_operator",
+    "verify",
+]
+
+# Where each name lives, if not in chyff.api.
+_MODULES = {
+    **dict.fromkeys(["ChyffError", "InputError", "LimitError", "PoleError"], "errors"),
+    **dict.fromkeys(["local_residue", "residue_operator"], "local.residues"),
+    "Kinematics": "kinematics.invariants",
+    "Point": "kinematics.point",
+    "Result": "results.result",
+    "Solutions": "engine.solutions",
+    "as_point": "kinematics.reading",
+    "compare": "results.comparison",
+    "load": "results.storage",
+    "verify": "verification",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in ("duality", "integrands"):
+            return import_module(f"chyff.{name}")
+        if name not in __all__:
+            raise AttributeError(f"module 'chyff' has no attribute {name!r}")
+        return getattr(import_module(f"chyff.{_MODULES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

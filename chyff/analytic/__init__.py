@@ -1,0 +1,1 @@
+"""Analytic results, reconstructed from modular probes."""

@@ -1,0 +1,114 @@
+"""Sets of compatible poles, and the plan of which to visit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import comb, prod
+
+from flint import fmpz_mat
+
+from chyff.analytic.cost import MAX_SECONDS, hopeless, seconds_per_lane
+from chyff.formula.linear import unit_kinematics
+from chyff.integrands.poles import Channel, Poles, compatible
+from chyff.kinematics.invariants import channels, momentum_coordinates
+
+# Besides its coefficients, a polynomial costs a line and a check.
+_OVERHEAD_PROBES = 4
+_MOST_TERMS = 3_000_000
+
+
+@dataclass(frozen=True)
+class Face:
+    """The locus where the compatible channels in `vanishing` are zero."""
+
+    legs: int
+    vanishing: tuple[Channel, ...]
+    poles: tuple[tuple[Channel, int], ...]
+
+    @cached_property
+    def basis(self) -> list[Channel]:
+        """Independent s_I: the vanishing ones, then as many other poles as can be, then any."""
+        s = unit_kinematics(self.legs).s
+        candidates = [*self.vanishing, *dict(self.poles), *channels(self.legs)]
+        echelon, _, rank = fmpz_mat([s(channel).tolist() for channel in candidates]).transpose().rref()
+        return [
+            next(c for c, entry in zip(candidates, row, strict=True) if entry)
+            for row in echelon.tolist()[:rank]
+        ]
+
+    @cached_property
+    def _inverse(self) -> tuple[fmpz_mat, int]:
+        s = unit_kinematics(self.legs).s
+        matrix, denominator = fmpz_mat([s(channel).tolist() for channel in self.basis]).inv().numer_denom()
+        return matrix, int(denominator)
+
+    def in_basis(self, subsets: Sequence[Channel]) -> tuple[list[list[int]], int]:
+        """The coefficients of each s_I in `basis`, over one denominator."""
+        (matrix, denominator), s = self._inverse, unit_kinematics(self.legs).s
+        rows = fmpz_mat([s(subset).tolist() for subset in subsets]) * matrix
+        return [list(map(int, row)) for row in rows.tolist()], denominator
+
+    @cached_property
+    def moving(self) -> Poles:
+        """The other poles that change as the vanishing ones go to zero and the rest of the basis stays."""
+        if not self.vanishing:
+            return {}
+        poles, size = dict(self.poles), len(self.vanishing)
+        rows = zip(poles, self.in_basis(list(poles))[0], strict=True)
+        return {pole: poles[pole] for pole, row in rows if any(row[:size]) and pole not in self.vanishing}
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The terms with `size` different poles of total order `level`, and the outputs that may have them."""
+
+    level: int
+    size: int
+    outputs: dict[Face, list[int]]
+
+
+def plan(legs: int, poles: Sequence[Poles], degrees: Sequence[int]) -> tuple[list[Stage], int]:
+    """The stages in order, and a bound on their probes. Refuses a job that would take too long."""
+    highest: Poles = {}
+    for own in poles:
+        for channel, order in own.items():
+            highest[channel] = max(order, highest.get(channel, 0))
+    variables, every = len(momentum_coordinates(legs)), tuple(highest.items())
+    allowed = MAX_SECONDS / seconds_per_lane(legs, len(poles))
+    # Independent poles can all be coordinates, and then none moves.
+    moving = sum(highest.values()) if len(highest) > variables else 0
+
+    stages: dict[tuple[int, int], dict[Face, list[int]]] = {}
+    probes = terms = 0
+    for vanishing, outputs in _faces(legs, (), list(highest), list(range(len(poles))), poles):
+        face, size = Face(legs, vanishing, every), len(vanishing)
+        deepest = {j: sum(poles[j][channel] for channel in vanishing) for j in outputs}
+        for level in range(size, max(deepest.values()) + 1):
+            if not (live := [j for j in outputs if deepest[j] >= level >= -degrees[j]]):
+                continue
+            stages.setdefault((-level, size), {})[face] = live
+            degree = level + max(degrees[j] for j in live)
+            splits = min(comb(level - 1, size - 1), prod(highest[c] for c in vanishing)) if size else 1
+            coefficients = splits * comb(degree + variables - size - 1, degree)
+            terms += coefficients * len(live)
+            probes += (coefficients + _OVERHEAD_PROBES) * (level + degree + moving + 1 if size else 1)
+            if probes > allowed or terms > _MOST_TERMS:
+                raise hopeless(f"it may have over {terms:,} terms and need over {probes:,} probes")
+    return [Stage(-level, size, faces) for (level, size), faces in sorted(stages.items())], probes
+
+
+def _faces(
+    legs: int,
+    chosen: tuple[Channel, ...],
+    candidates: list[Channel],
+    outputs: list[int],
+    poles: Sequence[Poles],
+) -> Iterator[tuple[tuple[Channel, ...], list[int]]]:
+    """Each compatible set that extends `chosen`, with the outputs that may have all its poles."""
+    yield chosen, outputs
+    for index, channel in enumerate(candidates):
+        if having := [j for j in outputs if channel in poles[j]]:
+            rest = [other for other in candidates[index + 1 :] if compatible(channel, other, legs)]
+            yield from _faces(legs, (*chosen, channel), rest, having, poles)

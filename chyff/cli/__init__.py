@@ -1,0 +1,41 @@
+"""The command line: parse, call the library, print."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Sequence
+from itertools import pairwise
+
+from chyff.cli.commands import app
+from chyff.errors import ChyffError
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exit with 0, with 1 for a check that failed, or with 2 for bad input or a pole."""
+    # Results and messages hold ε and ·, whatever the locale of a batch job says.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(_protected(sys.argv[1:] if arguments is None else arguments), prog_name="chyff")
+    except Exception as error:
+        from reconstruct import ReconstructionError
+
+        if isinstance(error, OSError):
+            # Standard output failed; without this, Python would try it again on the way out.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        elif not isinstance(error, ChyffError | ReconstructionError | MemoryError):
+            raise
+        print(f"chyff: {str(error) or 'out of memory'}", file=sys.stderr)
+        sys.exit(2)
+
+
+def _protected(arguments: Sequence[str]) -> list[str]:
+    """Put a space before an expression that starts with a minus sign, so that it is not taken for a flag."""
+    takes_value = re.compile(r"-o|--(?!all$)[a-z-]+")
+    return [
+        f" {word}" if re.match(r"-(?!-|o|h$).", word) and not takes_value.fullmatch(before) else word
+        for before, word in pairwise(["", *arguments])
+    ]

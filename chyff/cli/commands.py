@@ -1,0 +1,229 @@
+"""The commands, their flags and their help. Each imports the library only when it runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import chyff
+from chyff.cli.flags import Helicities, Legs, Output, OutputFlags, PointFlags, ResultFile, Seed, grouped
+from chyff.cli.running import RunFlags
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    # Help through rich would double the time to start.
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+Order = Annotated[str | None, Option(metavar="LEGS", help="An order of the legs, such as 1,3,2,4,5.")]
+Expression = Annotated[str, Argument(show_default=False)]
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"chyff {chyff.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def top(
+    version: Annotated[
+        bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Exact tree-level amplitudes and BCJ numerators, from CHY integrals over finite fields.
+
+    Here s_ij = k_i·k_j, without a factor 2. With --at a command prints an exact value, and without it a
+    formula. The exit status is 1 for a check that fails, and 2 for bad input or a pole.
+    """
+
+
+@app.command()
+@grouped
+def numerator(
+    legs: Legs,
+    order: Order = None,
+    every: Annotated[bool, Option("--all", help="Every order at the point, as ORDER VALUE lines.")] = False,
+    form: Annotated[
+        str | None, Option(metavar="NAME", help="pfaffian (the default, to six legs) or master.")
+    ] = None,
+    *,
+    where: PointFlags,
+    output: OutputFlags,
+    run: RunFlags,
+) -> None:
+    """The BCJ numerator N(1,…,n) of Yang-Mills, in the minimal basis.
+
+    \b
+    chyff numerator 6 -o n6.json
+    chyff numerator 5 --at point.json --order 1,3,2,4,5
+    """
+    from chyff.cli import actions
+
+    actions.numerator(legs, order, every, form, where, output, run)
+
+
+@app.command()
+@grouped
+def amplitude(
+    legs: Legs,
+    theory: Expression,
+    order: Annotated[
+        list[str] | None,
+        Option(metavar="LEGS", help="A colour order; twice for two. Each defaults to 1,…,N."),
+    ] = None,
+    *,
+    where: PointFlags,
+    output: OutputFlags,
+    run: RunFlags,
+) -> None:
+    """An amplitude of a known theory.
+
+    THEORY is biadjoint (two orders); yang-mills, nlsm or df2 (one); gravity, born-infeld, galileon or
+    conformal-gravity (none); einstein-yang-mills (the order of the gluons; the other legs are gravitons); or
+    yang-mills-scalar (the colour order, then the order of the scalars; the other legs are gluons).
+
+    \b
+    chyff amplitude 5 biadjoint --order 1,2,3,4,5 --order 1,3,2,4,5
+    """
+    from chyff.cli import actions
+
+    actions.quantity("amplitude", legs, theory, order or (), where, output, run)
+
+
+@app.command()
+@grouped
+def integral(
+    legs: Legs, integrand: Expression, where: PointFlags, output: OutputFlags, run: RunFlags
+) -> None:
+    """The CHY integral of any integrand of Möbius weight 4.
+
+    INTEGRAND is arithmetic in z(i,j), PT(…), s(i,j,…), kk(i,j), ek(i,j), ee(i,j), PfPsi, PfA, Pf(…), C(i) and
+    projector(…).
+
+    \b
+    chyff integral 6 "PT(1,2,3,4,5,6)^2*z(1,3)*z(2,4)/(z(1,2)*z(3,4))"
+    """
+    from chyff.cli import actions
+
+    actions.quantity("integral", legs, integrand, (), where, output, run)
+
+
+@app.command()
+@grouped
+def residue(legs: Legs, function: Expression, where: PointFlags, output: OutputFlags, run: RunFlags) -> None:
+    """The paper's residue I_n of a function of z2, …, z(N-2).
+
+    \b
+    chyff residue 5 "(z2-1)*z3/((z3-1)^2*z2)"
+    """
+    from chyff.cli import actions
+
+    actions.quantity("residue", legs, function, (), where, output, run)
+
+
+@app.command()
+@grouped
+def matrix(legs: Legs, q: Expression, where: PointFlags, output: OutputFlags, run: RunFlags) -> None:
+    """The reduction matrix M_q, in the canonical basis.
+
+    Q is a function of z2, …, z(N-2) and z0, which is σ_0. --format json prints rows of strings.
+
+    \b
+    chyff matrix 5 "z2-z3"
+    """
+    from chyff.cli import actions
+
+    actions.quantity("matrix", legs, q, (), where, output, run)
+
+
+@app.command()
+@grouped
+def local_residue(
+    function: Expression,
+    ideal: Annotated[str, Option(metavar="POLYNOMIALS", help="Homogeneous, one for each variable.")],
+    variables: Annotated[str, Option(metavar="NAMES", help="Any other symbol is a parameter.")],
+    output: OutputFlags,
+    run: RunFlags,
+) -> None:
+    """The residue at an isolated zero of any polynomials.
+
+    \b
+    chyff local-residue "(1+x)/(1-y)" --ideal "x^2+a*y^2, x*y-3*y^2" --variables x,y
+    """
+    from chyff.cli import actions
+
+    actions.local_residue(function, ideal, variables, output, run)
+
+
+@app.command()
+def point(
+    legs: Legs,
+    prime: Annotated[
+        int | None, Option(metavar="P", help="A prime from 2^20 to 2^63; rational without.")
+    ] = None,
+    helicities: Helicities = None,
+    seed: Seed = 0,
+    output: Output = None,
+) -> None:
+    """Write a random point file."""
+    from chyff.cli.output import Destination
+
+    destination = Destination(OutputFlags(output))
+    destination.write(chyff.point(legs, prime=prime, seed=seed, helicities=helicities).to_json())
+
+
+@app.command("eval")
+@grouped
+def evaluate(
+    file: ResultFile, order: Order = None, seed: Seed = 0, *, where: PointFlags, output: OutputFlags
+) -> None:
+    """The value of a saved result at the point of --at."""
+    from chyff.cli import actions
+
+    actions.evaluate(file, order, where, output)
+
+
+@app.command()
+def verify(file: ResultFile, seed: Seed = 0) -> None:
+    """Check a saved result at fresh points; exit 1 if it is wrong.
+
+    Numerators and bi-adjoint, Yang-Mills and gravity amplitudes are checked against Berends-Giele recursion.
+    """
+    _report(chyff.verify(chyff.load(file), seed=seed))
+
+
+@app.command()
+@grouped
+def export(file: ResultFile, output: OutputFlags) -> None:
+    """Write a saved result in another language."""
+    from chyff.cli.output import Destination
+
+    Destination(OutputFlags(output.output, output.format or "text"), file).result(chyff.load(file))
+
+
+@app.command()
+def compare(
+    file: ResultFile,
+    expression_file: Annotated[Path, Argument(help="An expression as text, or another saved result.")],
+    seed: Seed = 0,
+) -> None:
+    """Compare a saved result with an expression; exit 1 unless equal.
+
+    A constant factor, or the convention s = 2k·k, is found and named.
+    """
+    from chyff.kinematics.text import read_text
+    from chyff.results.storage import FORMAT
+
+    result, text = chyff.load(file), read_text(expression_file)
+    _report(chyff.compare(result, chyff.load(expression_file) if f'"{FORMAT}"' in text else text, seed=seed))
+
+
+def _report(outcome: object) -> None:
+    print(outcome)
+    if not outcome:
+        raise typer.Exit(1)

@@ -1,0 +1,66 @@
+"""The flags that several commands share, in groups."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+Legs = Annotated[int, Argument(metavar="N", help="The number of legs.", show_default=False)]
+ResultFile = Annotated[Path, Argument(metavar="FILE", help="A result saved with -o.", show_default=False)]
+Seed = Annotated[int, Option(help="Seeds every random choice.")]
+Helicities = Annotated[
+    str | None, Option(metavar="SIGNS", help="Four-dimensional helicity states, such as --+++.")
+]
+Output = Annotated[
+    Path | None, Option("--output", "-o", metavar="FILE", help="Write to this file, whole or not at all.")
+]
+
+
+@dataclass
+class PointFlags:
+    at: Annotated[
+        Path | None,
+        Option(metavar="POINT", help="A point file: give the exact value there, not the formula."),
+    ] = None
+    helicities: Helicities = None
+    metric: Annotated[
+        str | None, Option(metavar="SIGNS", help="Of a file of momenta that states none, such as +---.")
+    ] = None
+    prime: Annotated[int | None, Option(metavar="P", help="Take the point modulo this prime.")] = None
+
+
+@dataclass
+class OutputFlags:
+    output: Output = None
+    format: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="text, json, latex, mathematica, form, python or c. The default is text, or json with -o.",
+        ),
+    ] = None
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of each dataclass parameter in its place, and hand the command the dataclass."""
+    own = inspect.signature(command).parameters
+    groups = {
+        name: inspect.signature(p.annotation).parameters
+        for name, p in own.items()
+        if is_dataclass(p.annotation)
+    }
+    flat = [p for name in own for p in (groups[name].values() if name in groups else [own[name]])]
+
+    @wraps(command)
+    def call(**values: Any) -> None:
+        built = {name: own[name].annotation(*map(values.pop, fields)) for name, fields in groups.items()}
+        command(**values, **built)
+
+    signature = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])
+    vars(call)["__signature__"] = signature
+    call.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
+    return call

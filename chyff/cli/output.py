@@ -1,0 +1,76 @@
+"""Printing or saving what a command found."""
+
+from __future__ import annotations
+
+import json
+import sys
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from flint import fmpq
+
+from chyff.cli.flags import OutputFlags
+from chyff.errors import InputError
+from chyff.files import check_writable, write_atomically
+from chyff.kinematics.point import Point
+from chyff.results.export import FORMATS, export_value
+from chyff.results.export.infix import Infix
+from chyff.results.export.text import spell
+from chyff.results.result import Result
+from chyff.results.storage import to_json, value_to_json
+from chyff.results.subject import Subject
+from chyff.results.values import shaped
+
+
+class Destination:
+    """Checked before the work starts, so that no work is lost to a typing mistake."""
+
+    def __init__(self, flags: OutputFlags, *inputs: Path | None) -> None:
+        self.path = flags.output
+        self.format = (flags.format or ("json" if self.path else "text")).lower()
+        if self.format not in (*FORMATS, "json"):
+            raise InputError(f"unknown format {flags.format!r}: choose from json, {', '.join(FORMATS)}")
+        if self.path is not None:
+            check_writable(self.path)
+            if any(source is not None and source.resolve() == self.path.resolve() for source in inputs):
+                raise InputError(f"cannot write {self.path}: this command also reads it")
+
+    def write(self, text: str) -> None:
+        if self.path is None:
+            sys.stdout.write(text)
+            sys.stdout.flush()
+        else:
+            write_atomically(self.path, text)
+
+    def result(self, result: Result) -> None:
+        if self.format != "json":
+            self.write(result.export(self.format))
+        elif result.subject.kind == "matrix" and self.path is None:
+            printer = Infix(partial(spell, legs=result.legs), dotted=True)
+            entries = [" ".join(" ".join(printer.lines(entry)).split()) for entry in result.formulas]
+            self.write(json.dumps(shaped(result.subject, entries)) + "\n")
+        else:
+            self.write(to_json(result))
+
+    def value(self, value: Any, subject: Subject, point: Point | None) -> None:
+        """A number, the rows of a matrix, or numbers by their orders."""
+        if self.format == "json":
+            strings = _strings(value)
+            self.write(value_to_json(subject, point, strings) if self.path else json.dumps(strings) + "\n")
+        elif isinstance(value, dict):
+            self.write("".join(f"{order} {number}\n" for order, number in _strings(value).items()))
+        elif point is None and subject.legs:
+            self.write(f"{value}\n")  # floating point
+        else:
+            self.write(export_value(value, self.format))
+
+
+def _strings(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {",".join(map(str, order)): _strings(number) for order, number in value.items()}
+    if isinstance(value, list):
+        return list(map(_strings, value))
+    # FLINT prints integers of any length, which `str` refuses to do.
+    return str(fmpq(value.numerator, value.denominator) if isinstance(value, Fraction) else value)

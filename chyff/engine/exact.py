@@ -1,0 +1,42 @@
+"""The exact values of a probe at a point: one prime for a modular point, many for a rational one."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import TypeAlias
+
+import reconstruct
+from chyff.engine.limits import Probe, limit, probed, vanishing_channels
+from chyff.engine.run import Run
+from chyff.integrands.poles import Poles
+from chyff.kinematics.point import Point
+
+Value: TypeAlias = Fraction | int
+
+
+def exact_values(probe: Probe, poles: Poles | None, point: Point, run: Run) -> list[Value]:
+    """Fractions, or residues 0..p-1. `probe` raises ZeroDivisionError where it cannot work directly."""
+    # The primes depend on the point, so no point can be made of the primes that will be used on it.
+    run = run.derived(fingerprint(point))
+    if point.prime is not None:
+        return list(_residues(probe, poles, point, run, point.prime))
+    here = Run(run.seed) if run.executor else replace(run, executor=None)
+    return list(reconstruct.rational_numbers(partial(_residues, probe, poles, point, here), **run.keywords))
+
+
+def fingerprint(point: Point) -> str:
+    return hashlib.sha256(point.to_json().encode()).hexdigest()[:32]
+
+
+def _residues(probe: Probe, poles: Poles | None, point: Point, run: Run, prime: int) -> list[int]:
+    kinematics, run = point.modulo(prime), run.derived(prime)
+    try:
+        # `rational_numbers` keeps the residues of a rational point itself.
+        return probed(probe, kinematics, run if point.prime else Run(), "point")
+    except ZeroDivisionError:
+        if vanishing_channels(kinematics) != vanishing_channels(point.kinematics()):
+            raise  # an unlucky prime
+    return limit(probe, kinematics, poles, run)

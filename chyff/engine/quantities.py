@@ -1,0 +1,119 @@
+"""The things that can be computed at a point, each in terms of any representation of the algebra."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from flint import nmod, nmod_mat
+
+from chyff.algebra.punctures import Punctures
+from chyff.duality.prepared import canonical_exponents
+from chyff.integrands.blocks import Projector, ReducedPfaffian
+from chyff.integrands.expression import Integrand, Sum
+from chyff.integrands.poles import Poles, pole_orders
+from chyff.integrands.words import projector_integrals
+from chyff.kinematics.invariants import Scalar
+
+
+class Quantity(Protocol):
+    """A list of rational functions of the invariants. Quantities pickle, so workers can be sent them."""
+
+    @property
+    def legs(self) -> int: ...
+
+    def values(self, punctures: Punctures) -> list[Scalar]: ...
+
+    def poles(self) -> Poles | None:
+        """Bounds on the orders of all poles, or None if they are not known."""
+
+
+@dataclass(frozen=True)
+class Integrals:
+    legs: int
+    integrands: tuple[Integrand, ...]
+
+    def values(self, punctures: Punctures) -> list[Scalar]:
+        return punctures.integrals([punctures.one], [f.element(punctures) for f in self.integrands])[0]
+
+    def poles(self) -> Poles | None:
+        return pole_orders(Sum(self.integrands), self.legs)
+
+
+@dataclass(frozen=True)
+class Pairings:
+    """The integral of each product of two half-integrands, row by row."""
+
+    legs: int
+    halves: tuple[Integrand, ...]
+
+    def values(self, punctures: Punctures) -> list[Scalar]:
+        elements = [half.element(punctures) for half in self.halves]
+        return [value for row in punctures.integrals(elements, elements) for value in row]
+
+    def poles(self) -> Poles | None:
+        return pole_orders(Sum(self.halves) ** 2, self.legs)
+
+
+@dataclass(frozen=True)
+class AllNumerators:
+    """N(1,α,n-1,n) for every α, in lexicographic order."""
+
+    legs: int
+
+    def values(self, punctures: Punctures) -> list[Scalar]:
+        return list(projector_integrals(punctures, ReducedPfaffian().element(punctures)).values())
+
+    def poles(self) -> Poles | None:
+        return pole_orders(Projector(range(2, self.legs - 1)) * ReducedPfaffian(), self.legs)
+
+
+@dataclass(frozen=True)
+class Residue:
+    """The paper's I_n."""
+
+    legs: int
+    function: Integrand
+
+    def values(self, punctures: Punctures) -> list[Scalar]:
+        return [punctures.residue(self.function.element(punctures))]
+
+    def poles(self) -> None:
+        return None
+
+
+@dataclass(frozen=True)
+class ReductionMatrix:
+    """M_q, row by row: row γ is σ^γ/q in the basis of the canonical monomials."""
+
+    legs: int
+    q: Integrand
+
+    def values(self, punctures: Punctures) -> list[Scalar]:
+        count = self.legs - 3
+        powers = [[punctures.power(punctures.sigma(k + 2), e) for e in range(count)] for k in range(count)]
+        basis = [
+            punctures.product(row[e] for row, e in zip(powers, gamma, strict=True) if e)
+            for gamma in canonical_exponents(self.legs)
+        ]
+        # The residue pairs the algebra with itself, so M·G = H, where G and H are symmetric.
+        inverse = punctures.algebra.inverse(self.q.element(punctures))
+        gram = punctures.algebra.residues(basis, basis)
+        divided = punctures.algebra.residues([monomial * inverse for monomial in basis], basis)
+        return [entry for row in zip(*_solve(gram, divided), strict=True) for entry in row]
+
+    def poles(self) -> None:
+        return None
+
+
+def _solve(matrix: list[list[Scalar]], right: list[list[Scalar]]) -> list[list[Scalar]]:
+    if isinstance(matrix[0][0], nmod):
+        prime = matrix[0][0].modulus()
+        return nmod_mat(matrix, prime).solve(nmod_mat(right, prime)).tolist()
+    # Lanes cannot choose pivots. One that vanishes spoils its point, which is then done alone.
+    rows = [a + b for a, b in zip(matrix, right, strict=True)]
+    for k in range(len(rows)):
+        top = [entry / rows[k][0] for entry in rows[k][1:]]
+        rows = [[entry - row[0] * above for entry, above in zip(row[1:], top, strict=True)] for row in rows]
+        rows[k] = top
+    return rows

@@ -1,0 +1,64 @@
+"""How one job is run: its seed, its workers, its store and its progress."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any, TypedDict
+
+from chyff.errors import InputError
+from reconstruct import Progress, Store
+
+PRIME_BITS = 50
+"""Of the primes that chyff picks: the compiled kernels work on doubles."""
+
+STORE_VERSION = 1
+"""Of the keys and the probes that chyff puts into a store."""
+
+
+class Options(TypedDict, total=False):
+    """The keywords that every computation takes. None of them changes the result."""
+
+    seed: int
+    executor: Executor | None
+    store: str | os.PathLike[str] | None
+    progress: Progress | None
+
+
+@dataclass(frozen=True)
+class Run:
+    seed: int = 0
+    executor: Executor | None = None
+    store: Store | None = None
+    progress: Progress | None = None
+
+    def derived(self, *labels: object) -> Run:
+        """The run of one step, with a seed of its own. A store tells steps apart by their seeds."""
+        digest = hashlib.sha256(repr((hex(self.seed), *labels)).encode()).digest()
+        return replace(self, seed=int.from_bytes(digest[:16]))
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """For the functions of `reconstruct`."""
+        return {"prime_bits": PRIME_BITS, **vars(self)}
+
+
+@contextmanager
+def running(job: str, options: Options) -> Iterator[Run]:
+    """A run whose store, if it has one, is open and belongs to this job."""
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    seed, path = options.get("seed", 0), options.get("store")
+    if not isinstance(seed, Integral):
+        raise InputError(f"the seed must be an integer, not {seed!r}")
+    run = Run(int(seed), options.get("executor"), None, options.get("progress"))
+    if path is None:
+        yield run
+    else:
+        with Store(path, f"chyff {STORE_VERSION}: {job}, seed {seed}") as store:
+            yield replace(run, store=store)

@@ -1,0 +1,87 @@
+"""A quantity at many generic points, given by their independent coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from math import factorial
+from typing import Any
+
+import numpy as np
+from flint import nmod
+from numpy.typing import NDArray
+
+import reconstruct
+from chyff.algebra.lanes import program
+from chyff.engine.quantities import Quantity
+from chyff.engine.solutions import probe
+from chyff.kinematics.invariants import Kinematics, momentum_coordinates
+from reconstruct import FieldArray
+
+# A job that FLINT does point by point in less time than this does not wait for numba to load or compile.
+_PATIENCE_SECONDS = 1.5
+
+
+def seconds_per_point(legs: int, outputs: int = 1) -> float:
+    """Roughly, for one generic point with FLINT."""
+    return (3e-4 + 5e-6 * outputs) * max(1.0, factorial(legs - 3) / 6) ** 1.2
+
+
+class Sampler:
+    """Coordinates are the `momentum_coordinates`, then the `polarization_coordinates` if they are needed."""
+
+    def __init__(self, quantity: Quantity, points: int, outputs: int = 1) -> None:
+        """`points` and `outputs` are rough sizes of the job, which decide whether to use the lanes."""
+        self.quantity = quantity
+        legs = quantity.legs
+        self.compiled = (
+            legs <= program.MAX_LEGS and points * seconds_per_point(legs, outputs) > _PATIENCE_SECONDS
+        )
+
+    def single(self, coordinates: Sequence[int], prime: int) -> list[int]:
+        """ZeroDivisionError at a special point."""
+        legs, values = self.quantity.legs, [nmod(x, prime) for x in coordinates]
+        count = len(momentum_coordinates(legs))
+        return list(
+            map(int, probe(self.quantity, Kinematics.from_coordinates(legs, values[:count], values[count:])))
+        )
+
+    def batch(
+        self, coordinates: NDArray[np.uint64], prime: int
+    ) -> tuple[NDArray[np.uint64], NDArray[np.bool_]]:
+        """The outputs, one column a point as in `coordinates`, and which points are generic.
+
+        Without lanes, if no point is generic, there are no rows.
+        """
+        count = coordinates.shape[1]
+        outputs, valid = np.empty((0, count), np.uint64), np.zeros(count, np.bool_)
+        if self.compiled and not prime >> program.PRIME_BITS:
+            outputs, valid = self.program(coordinates, prime)
+        # A lane is also spoiled by a vanishing pivot, which FLINT avoids.
+        for index in np.flatnonzero(~valid):
+            try:
+                column = self.single(coordinates[:, index].tolist(), prime)
+            except ZeroDivisionError:
+                continue
+            if not len(outputs):
+                outputs = np.zeros((len(column), count), np.uint64)
+            outputs[:, index], valid[index] = column, True
+        return outputs, valid
+
+    def arrays(self, *coordinates: FieldArray) -> list[FieldArray]:
+        prime = coordinates[0].prime
+        outputs, valid = self.batch(np.array([x.values for x in coordinates]), prime)
+        mask = None if valid.all() else valid
+        return [FieldArray(row, prime, valid=mask) for row in outputs]
+
+    @property
+    def box(self) -> Callable[..., Any]:
+        """The black box for `reconstruct`."""
+        if not self.compiled:
+            return reconstruct.pointwise(self.single)
+        _ = self.program  # traced once here, and not once in each worker
+        return self.arrays
+
+    @cached_property
+    def program(self) -> program.Program:
+        return program.Program(self.quantity.legs, self.quantity.values)

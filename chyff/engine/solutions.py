@@ -1,0 +1,54 @@
+"""One point with its algebras, for many integrands."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from flint import nmod
+
+from chyff.algebra.punctures import Punctures
+from chyff.algebra.quotient import QuotientAlgebra
+from chyff.engine.exact import Value, exact_values
+from chyff.engine.quantities import Quantity
+from chyff.engine.run import Run
+from chyff.kinematics.invariants import Kinematics
+from chyff.kinematics.reading import as_point
+
+
+class Solutions:
+    """The algebra of functions on the (n-3)! solutions at one point. Pass it as `at=`.
+
+    It is built on first use, for each prime that is needed, and then shared with its Pfaffians by every
+    later call. A copy made by pickling keeps the point alone.
+    """
+
+    def __init__(self, point: Any) -> None:
+        self.point = as_point(point)
+        self._by_prime: dict[int, Punctures] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Solutions, (self.point,)
+
+    def __repr__(self) -> str:
+        return f"Solutions({self.point!r})"
+
+    def _probe(self, quantity: Quantity, kinematics: Kinematics) -> list[nmod]:
+        prime = kinematics.one.modulus()
+        if kinematics.tables != self.point.modulo(prime).tables:  # on a line through a special point
+            return probe(quantity, kinematics)
+        if prime not in self._by_prime:
+            self._by_prime[prime] = Punctures(QuotientAlgebra(kinematics))
+        return quantity.values(self._by_prime[prime])
+
+
+def probe(quantity: Quantity, kinematics: Kinematics) -> list[nmod]:
+    """The quantity at one generic point modulo a prime. ZeroDivisionError at a special point."""
+    return quantity.values(Punctures(QuotientAlgebra(kinematics)))
+
+
+def values_at(quantity: Quantity, at: Any, run: Run) -> list[Value]:
+    """The exact values at a Point or its Solutions."""
+    if isinstance(at, Solutions):
+        return exact_values(partial(at._probe, quantity), quantity.poles(), at.point, run)
+    return exact_values(partial(probe, quantity), quantity.poles(), at, run)

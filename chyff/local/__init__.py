@@ -1,0 +1,1 @@
+"""The paper's section 2: the residue at an isolated zero of any homogeneous polynomials."""

@@ -1,0 +1,115 @@
+"""Reading a local residue: its function, its ideal, its variables and its parameters."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from math import comb
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from chyff.duality.monomials import Exponents
+from chyff.errors import InputError, LimitError
+from chyff.formula.quotient import Quotient
+from chyff.formula.spelling import fraction
+from chyff.integrands.grammar import MAX_LENGTH, parse_arithmetic
+
+MAX_SYMBOLS = 20
+MAX_UNKNOWNS = 2000
+MAX_ORDER = 200
+
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*")
+
+Terms = tuple[tuple[Exponents, Fraction], ...]
+"""A polynomial in the variables and then the parameters. Unlike FLINT's, it pickles."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The residue of (numerator/denominator) dz_1 ∧ ⋯ ∧ dz_k / (g_1 ⋯ g_k) at the origin."""
+
+    variables: tuple[str, ...]
+    parameters: tuple[str, ...]
+    numerator: Terms
+    denominator: Terms
+    ideal: tuple[Terms, ...]
+    degrees: tuple[int, ...]
+
+    @property
+    def order(self) -> int:
+        """Of the differential operator."""
+        return sum(self.degrees) - len(self.degrees)
+
+
+def read_problem(function: str, ideal: str, variables: Sequence[str]) -> Problem:
+    if len(function) + len(ideal) > MAX_LENGTH:
+        raise LimitError(f"the function and the ideal may have at most {MAX_LENGTH} characters together")
+    if not all(map(_NAME.fullmatch, variables)) or not 0 < len(set(variables)) == len(variables):
+        raise InputError(
+            f"the variables must be different names of letters and digits, not {','.join(variables)!r:.80}"
+        )
+    parameters = sorted(set(_NAME.findall(f"{function} {ideal}")) - set(variables))
+    if len(variables) + len(parameters) > MAX_SYMBOLS:
+        raise LimitError(f"a local residue may have at most {MAX_SYMBOLS} variables and parameters")
+    ring, count = fmpq_mpoly_ctx.get([*variables, *parameters]), len(variables)
+
+    value = _parsed(function, ring)
+    # Blanking the text before each generator keeps the columns of syntax errors right.
+    texts = ideal.split(",")
+    generators = [
+        _parsed(" " * sum(len(t) + 1 for t in texts[:k]) + text, ring) for k, text in enumerate(texts)
+    ]
+    if len(generators) != count:
+        raise InputError(
+            f"the ideal needs one polynomial for each of the {count} variables, not {len(generators)}"
+        )
+    if all(any(powers[:count]) for powers in value.denominator.monoms()):
+        raise InputError("the function is singular at the origin: its denominator vanishes there")
+    degrees = tuple(_degree(g, text.strip(), count) for g, text in zip(generators, texts, strict=True))
+    order = sum(degrees) - count
+    if order > MAX_ORDER or comb(order + count, count - 1) > MAX_UNKNOWNS:
+        raise LimitError(
+            f"the operator has order {order}; the limits are order {MAX_ORDER} and {MAX_UNKNOWNS} unknowns"
+        )
+
+    # A generator may have a denominator in the parameters, which moves up into the function.
+    for generator in generators:
+        value *= Quotient(generator.denominator)
+    ideal_terms = tuple(_terms(generator.numerator) for generator in generators)
+    return Problem(
+        tuple(variables),
+        tuple(parameters),
+        _terms(value.numerator),
+        _terms(value.denominator),
+        ideal_terms,
+        degrees,
+    )
+
+
+def _parsed(text: str, ring: fmpq_mpoly_ctx) -> Quotient:
+    symbols = dict(zip(ring.names(), ring.gens(), strict=True))
+
+    def symbol(name: str, labels: tuple[int, ...] | None) -> Quotient:
+        if labels is not None or name not in symbols:
+            raise InputError(
+                f"{name!r:.40} must be a plain symbol of letters and digits; write * for a product"
+            )
+        return Quotient(symbols[name])
+
+    value = parse_arithmetic(
+        text, lambda x: Quotient(ring.constant(fmpq(x.numerator, x.denominator))), symbol
+    )
+    return value.reduced()
+
+
+def _degree(generator: Quotient, text: str, count: int) -> int:
+    degrees = {int(sum(powers[:count])) for powers in generator.numerator.monoms()}
+    if len(degrees) != 1 or 0 in degrees or any(generator.denominator.degrees()[:count]):
+        raise InputError(f"{text!r:.80} must be a homogeneous polynomial of positive degree in the variables")
+    return degrees.pop()
+
+
+def _terms(polynomial: fmpq_mpoly) -> Terms:
+    return tuple((tuple(map(int, powers)), fraction(value)) for powers, value in polynomial.terms())

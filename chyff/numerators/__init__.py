@@ -1,0 +1,1 @@
+"""BCJ numerators: their two analytic forms, and those of cubic graphs."""

@@ -1,0 +1,98 @@
+"""The paper's form: N(1,…,n) as a sum of gauge-invariant structures, each times one CHY integral.
+
+On the solutions s_1i C_i = Σ_j k_1·F_i·k_j/σ_ji, so Pf′Ψ is a sum over an open chain ρ, closed cycles c
+and single legs i, of ε_1·F_ρ·ε_n Π tr(F_c) Π (k_1·F_i·k_j)/s_1i times a function of the punctures alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, permutations, product
+
+from chyff.algebra.protocol import Element
+from chyff.algebra.punctures import Punctures
+from chyff.formula.nodes import Chain, Formula, Mandelstam, Momentum, Polarization, Trace, product_of
+from chyff.integrands.cycles import Word, cycle_covers, cycle_weight
+from chyff.integrands.parke_taylor import parke_taylor, projector
+from chyff.kinematics.invariants import Pair, Scalar
+
+MAX_LEGS = 6
+"""At seven legs the 6,996 coefficients reach degree 15/15 in 14 variables."""
+
+Closure = tuple[tuple[Word, ...], tuple[Pair, ...]]
+"""What the legs outside the chain do: their cycles, and a pair (i, j) for each single leg i."""
+
+
+@dataclass(frozen=True)
+class PfaffianCoefficients:
+    """The integrals that multiply `structures()`."""
+
+    legs: int
+
+    @property
+    def probes(self) -> int:
+        """Roughly how many the reconstruction takes."""
+        return 7000 if self.legs == MAX_LEGS else 100
+
+    def structures(self) -> list[Formula]:
+        return [
+            self._structure(rho, *closure)
+            for chains, closures in _terms(self.legs)
+            for rho in chains
+            for closure in closures
+        ]
+
+    def values(self, punctures: Punctures) -> list[Scalar]:
+        dual = projector(punctures, range(2, self.legs - 1)) * punctures.measure
+
+        @cache
+        def head(rho: Word) -> Element:
+            """dual × (-1)^|ρ| PT(1,ρ,n), in which the two links at leg n give -1."""
+            return head(rho[:-1]) * punctures.inverse_difference(rho[-1], (1, *rho)[-2]) if rho else -dual
+
+        @cache
+        def closed(cycles: tuple[Word, ...], pairs: tuple[Pair, ...]) -> Element:
+            if not pairs:
+                return punctures.product(parke_taylor(punctures, cycle) for cycle in cycles)
+            i, j = pairs[-1]
+            last = punctures.inverse_difference(j, i)
+            return closed(cycles, pairs[:-1]) * last if cycles or pairs[:-1] else last
+
+        values = []
+        for chains, closures in _terms(self.legs):
+            table = punctures.algebra.residues(list(map(head, chains)), [closed(*c) for c in closures])
+            values += [value for row in table for value in row]
+        return values
+
+    def poles(self) -> None:
+        return None
+
+    def _structure(self, rho: Word, cycles: tuple[Word, ...], pairs: tuple[Pair, ...]) -> Formula:
+        factors: list[tuple[Formula, int]] = [(Trace(cycle), 1) for cycle in cycles]
+        for i, j in pairs:
+            factors += [(Chain(Momentum((1,)), (i,), Momentum((j,))), 1), (Mandelstam((1, i)), -1)]
+        factors.append((Chain(Polarization(1), rho, Polarization(self.legs)), 1))
+        weight = Fraction(1)
+        for cycle in cycles:
+            weight *= cycle_weight(cycle)
+        return product_of(factors, weight)
+
+
+@cache
+def _terms(legs: int) -> list[tuple[list[Word], list[Closure]]]:
+    """For each set of legs in the chain, the longest first: its orders, and the closures of the rest."""
+    inner = range(2, legs)
+    return [
+        (list(permutations(chain)), list(_closures(tuple(leg for leg in inner if leg not in chain), inner)))
+        for size in range(len(inner), -1, -1)
+        for chain in combinations(inner, size)
+    ]
+
+
+def _closures(rest: Word, inner: range) -> Iterator[Closure]:
+    for cycles, singles in cycle_covers(rest):
+        for pairs in product(*([(i, j) for j in inner if j != i] for i in singles)):
+            yield cycles, pairs

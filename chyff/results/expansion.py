@@ -1,0 +1,52 @@
+"""The unique form of a result: independent monomials in ε·ε and ε·k, each with a reduced coefficient."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from chyff.errors import InputError, LimitError
+from chyff.formula.evaluation import Evaluator
+from chyff.formula.nodes import Formula, polarization_atom, product_of, sum_of
+from chyff.formula.quotient import Quotient
+from chyff.formula.spelling import Speller, fraction
+from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
+from chyff.results.result import Result
+
+MAX_LEGS = 5
+
+
+def expand(result: Result) -> Result:
+    """See `Result.expand`."""
+    if not result.legs:
+        return result
+    if result.legs > MAX_LEGS:
+        raise LimitError(f"results expand up to {MAX_LEGS} legs: use monomial_coefficient or compare instead")
+    count = len(momentum_coordinates(result.legs))
+    ring = fmpq_mpoly_ctx.get([f"x{k}" for k in range(count + len(polarization_coordinates(result.legs)))])
+    variables = [Quotient(x) for x in ring.gens()]
+    evaluator = Evaluator(Kinematics.from_coordinates(result.legs, variables[:count], variables[count:]))
+    return replace(result, formulas=tuple(_collected(evaluator(f), result.legs) for f in result.formulas))
+
+
+def _collected(value: Quotient, legs: int) -> Formula:
+    count, speller = len(momentum_coordinates(legs)), Speller(legs)
+    if any(value.denominator.degrees()[count:]):
+        raise InputError("a result with a polarisation in its denominator has no expansion in monomials")
+    ring = fmpq_mpoly_ctx.get([f"x{k}" for k in range(count)])
+    denominator = ring.from_dict({powers[:count]: c for powers, c in value.denominator.terms()})
+    groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}
+    for powers, c in value.numerator.terms():
+        groups.setdefault(tuple(map(int, powers[count:])), {})[powers[:count]] = c
+
+    atoms = [polarization_atom(*coordinate) for coordinate in polarization_coordinates(legs)]
+    terms = []
+    for monomial in sorted(groups, reverse=True):
+        numerator = ring.from_dict(groups[monomial])
+        common = numerator.gcd(denominator)
+        (top, above), (bottom, below) = (numerator / common).factor(), (denominator / common).factor()
+        constant = fraction(top / bottom)
+        coefficient = speller.quotient(constant, [*above, *((factor, -power) for factor, power in below)])
+        terms.append(product_of([(coefficient, 1), *zip(atoms, monomial, strict=True)]))
+    return sum_of(terms)

@@ -1,0 +1,111 @@
+"""Result files. docs/formats.md describes them."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from dataclasses import asdict
+from math import factorial
+from typing import Any
+
+from chyff.errors import InputError
+from chyff.files import write_atomically
+from chyff.formula.encoding import Decoder, encoded
+from chyff.kinematics.point import Point
+from chyff.kinematics.text import read_text
+from chyff.results.definition import checked_legs, numerator_order, read_order
+from chyff.results.result import Result
+from chyff.results.subject import KINDS, Subject
+
+FORMAT = "chyff-result"
+VALUE_FORMAT = "chyff-value"
+VERSION = 1
+CONVENTIONS = "s(I) = (sum of the k_i in I)^2/2, so s(i,j) = k_i.k_j; F_i = k_i e_i - e_i k_i"
+
+
+def to_json(result: Result) -> str:
+    """The same text for equal results, with one line for each term of a sum."""
+    head = _header(FORMAT, result.subject) | {"conventions": CONVENTIONS}
+    lines = [f"{json.dumps(key)}: {json.dumps(value)}," for key, value in head.items()]
+    bodies = []
+    for node in map(encoded, result.formulas):
+        terms = node.get("sum") if isinstance(node, dict) else None
+        bodies.append('{"sum":[\n' + ",\n".join(map(_compact, terms)) + "\n]}" if terms else _compact(node))
+    return "\n".join(["{", *lines, '"formulas": [', ",\n".join(bodies), "]}\n"])
+
+
+def value_to_json(subject: Subject, point: Point | None, value: Any) -> str:
+    """A value, already in strings, with the exact point that it belongs to."""
+    place = {} if point is None else {"point": json.loads(point.to_json())}
+    return json.dumps(_header(VALUE_FORMAT, subject) | place | {"value": value}) + "\n"
+
+
+def save(result: Result, path: str | os.PathLike[str]) -> None:
+    write_atomically(path, to_json(result))
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Read a file written by `Result.save` or `-o`."""
+    text = read_text(path)
+    try:
+        return _result(json.loads(text, object_pairs_hook=_without_repeats))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not a chyff result: it is not valid JSON ({error})") from None
+
+
+def _header(name: str, subject: Subject) -> dict[str, Any]:
+    fields = {key: value for key, value in asdict(subject).items() if value or key == "legs"}
+    return {"format": name, "version": VERSION, **fields}
+
+
+def _compact(node: Any) -> str:
+    return json.dumps(node, separators=(",", ":"))
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    content = dict(pairs)
+    if len(content) < len(pairs):
+        raise InputError("the file is damaged: a key occurs twice")
+    return content
+
+
+def _result(content: Any) -> Result:
+    name = content.get("format") if isinstance(content, dict) else None
+    if name == VALUE_FORMAT:
+        raise InputError("it holds a value at one point; an analytic result is made without --at")
+    if name != FORMAT:
+        raise InputError(f'not a chyff result: it lacks "format": "{FORMAT}"')
+    if content.get("version") != VERSION:
+        raise InputError(
+            f"format version {content.get('version')!r:.20}, but this release reads version {VERSION}"
+        )
+    subject = _subject(content)
+    count = factorial(subject.legs - 3) ** 2 if subject.kind == "matrix" else 1
+    formulas = content.get("formulas")
+    if not isinstance(formulas, list) or len(formulas) != count:
+        raise InputError(f'the file is damaged: "formulas" must be a list of {count}')
+    return Result(subject, tuple(map(Decoder(subject.legs), formulas)))
+
+
+def _subject(content: dict[str, Any]) -> Subject:
+    def field(key: str, default: Any) -> Any:
+        if not isinstance(value := content.get(key, default), type(default)):
+            raise InputError(f'the file is damaged: "{key}" must be of type {type(default).__name__}')
+        return value
+
+    kind, expression = field("kind", ""), field("expression", "")
+    if kind not in KINDS:
+        raise InputError(f"the file is damaged: unknown kind {kind!r:.40}")
+    if kind == "local-residue":
+        variables = tuple(field("variables", []))
+        if not all(isinstance(name, str) and re.fullmatch(r"\w+", name) for name in variables):
+            raise InputError('the file is damaged: "variables" must be names')
+        return Subject(kind, 0, expression, ideal=field("ideal", ""), variables=variables)
+    legs = checked_legs(content.get("legs"))
+    orders = tuple(read_order(order, legs, whole=False) for order in field("orders", []))
+    if kind == "numerator" and (len(orders) != 1 or not numerator_order(orders[0], legs)):
+        raise InputError("the file is damaged: a numerator has one order")
+    return Subject(kind, legs, expression, orders)

@@ -1,0 +1,27 @@
+"""What several test files share."""
+
+import io
+from contextlib import redirect_stderr, redirect_stdout
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+import chyff
+from chyff.cli import main
+
+DATA = Path(__file__).parent / "data"
+PRIME = 2**50 - 27
+
+
+def cli(*arguments):
+    """The exit status, standard output and standard error of one command, run in this process."""
+    out, err = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as stop:
+        main([str(argument) for argument in arguments])
+    return stop.value.code, out.getvalue(), err.getvalue()
+
+
+@cache
+def analytic_numerator(legs, form=None):
+    return chyff.numerator(legs, form=form)
