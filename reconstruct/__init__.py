@@ -1,5 +1,6 @@
 """Exact rational functions and numbers from black boxes evaluated over finite fields."""
 
+from .ansatz import LinearFit, linear_fit
 from .boxes import pointwise
 from .errors import (
     AnsatzError,
@@ -22,6 +23,7 @@ __all__ = [
     "AnsatzError",
     "BudgetError",
     "FieldArray",
+    "LinearFit",
     "NotDeterministicError",
     "NotRationalError",
     "Progress",
@@ -30,6 +32,7 @@ __all__ = [
     "SingularError",
     "Store",
     "StoreError",
+    "linear_fit",
     "pointwise",
     "random_prime",
     "rational_function",

@@ -4,21 +4,23 @@ import math
 from typing import Any
 
 import numpy as np
-from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from .errors import Unlucky, UnluckyPrime
 from .field import vector
 from .field.vector import Residues
-from .lifting import candidates
+from .lifting import common_denominator, small_fraction, spread
 from .polynomial import Exponents, Polynomial
 
-# Coefficients from which a common denominator is guessed.
-_SAMPLE = 7
 # Euclid's algorithm offers a false fraction at each of its steps, so it needs a wider margin.
 _EUCLID_BITS = 6
 # Failures of Euclid's algorithm, beyond one for each success, after which the next prime is awaited.
 _PATIENCE = 24
+
+
+def margin_after(failures: int) -> int:
+    """The bits that a lifted coefficient must leave unused. A false one costs an attempt."""
+    return 15 + 8 * failures
 
 
 class Coefficients:
@@ -34,7 +36,7 @@ class Coefficients:
         self.denominators: NDArray[Any] = np.ones(len(image), object)
         self._modulus = prime
         self._residues: NDArray[Any] = image  # of the unknown ones; Python integers after the first prime
-        self._shared = 1
+        self._shared, self._tried_bits = 1, 0
         self._lift()
 
     @property
@@ -55,11 +57,13 @@ class Coefficients:
             step = (image[~self.known].astype(object) - old) * pow(self._modulus, -1, p) % p
             self._residues = old + step * self._modulus
             self._modulus *= p
-            self._lift()
+            # An attempt costs the square of the size, so very large numbers are tried every 10% of the way.
+            if self._modulus.bit_length() > 1.1 * self._tried_bits:
+                self._lift()
 
     def _lift(self) -> None:
         """Most coefficients are small integers over one denominator; the rest are lifted one by one."""
-        shared = self._shared
+        shared, self._tried_bits = self._shared, self._modulus.bit_length()
         scaled, small = self._times(shared, self.margin)
         for _ in range(8):
             if small.all() or (factor := self._common_denominator(scaled[~small])) is None:
@@ -70,7 +74,7 @@ class Coefficients:
         margin = self.margin + int((~small).sum()).bit_length()
         scaled, small = self._times(shared, margin)
         numerators, denominators = scaled.astype(object), np.full(len(scaled), shared, object)
-        credit = _PATIENCE
+        credit = max(_PATIENCE - self._tried_bits // 100, 3)
         for index in np.flatnonzero(~small).tolist():
             for guess in dict.fromkeys((1, shared)):
                 if fraction := self._fraction(int(self._residues[index]) * guess, margin):
@@ -101,27 +105,10 @@ class Coefficients:
         return small_fraction(residue % self._modulus, self._modulus, margin + _EUCLID_BITS)
 
     def _common_denominator(self, residues: NDArray[Any]) -> int | None:
-        """A number whose products with the first few residues are all small.
-
-        Alone, n/d needs a modulus of the size of n·d. Lattice reduction of k of them needs n·d^(1/k).
-        """
-        sample = residues[:: max(1, len(residues) // _SAMPLE)][:_SAMPLE].tolist()
+        sample = [int(residues[place]) for place in spread(len(residues))]
         if fraction := self._fraction(sample[0], self.margin):
             return fraction[1] if fraction[1] > 1 else None
-        modulus, count = self._modulus, len(sample)
-        basis = [[1, *sample]] + [[modulus * (i == j) for j in range(-1, count)] for i in range(count)]
-        shortest = [abs(int(entry)) for entry in fmpz_mat(basis).lll().tolist()[0]]
-        convincing = (2 * max(shortest)) ** (count + 1) << self.margin < modulus**count
-        return shortest[0] if convincing and math.gcd(shortest[0], modulus) == 1 else None
-
-
-def small_fraction(residue: int, modulus: int, margin: int) -> tuple[int, int] | None:
-    """A numerator and a positive denominator that leave `margin` bits of the modulus unused."""
-    for numerator, denominator in candidates(residue, modulus, margin):
-        common = math.gcd(numerator, denominator) * (1 if denominator > 0 else -1)
-        if math.gcd(denominator // common, modulus) == 1:
-            return numerator // common, denominator // common
-    return None
+        return common_denominator([r % self._modulus for r in sample], self._modulus, self.margin + 2)
 
 
 class Terms(Coefficients):
@@ -144,7 +131,7 @@ class Terms(Coefficients):
 
 def _typical(image: Residues, p: int, margin: int) -> int:
     """The place of a coefficient to scale to 1. Dividing by one that is unusually large makes all large."""
-    places = range(0, len(image), max(1, len(image) // _SAMPLE))
+    places = spread(len(image))
     for i in places:
         inverse = pow(int(image[i]), -1, p)
         if any(small_fraction(int(image[j]) * inverse % p, p, margin) for j in places if j > i):

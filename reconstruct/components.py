@@ -9,8 +9,9 @@ from .field import vector
 from .field.vector import Residues
 from .geometric import GeometricSum, Vandermonde, find_nodes
 from .lines import spare_points
-from .polynomial import Exponents, homogenised, monomial_count, monomials
+from .polynomial import Exponents
 from .sequences import Sequences
+from .support import Support
 
 NUMERATOR, DENOMINATOR = 0, 1
 
@@ -75,24 +76,14 @@ class Completion(Component):
 
 
 class Search(Component):
-    """Unknown terms: T of them are found from 2T values, or from as many as there could be terms.
+    """Unknown terms: T of them are found from 2T values, or from as many as `support` has monomials.
 
-    The possible terms are the monomials of degree at most `room` in the `free` variables, brought up to
-    the degree of each (variable, degree) in `fillers` in turn. `exponents` is None until they are known.
+    `exponents` is None until they are known.
     """
 
-    def __init__(
-        self,
-        side: int,
-        power: int,
-        free: list[int],
-        room: int,
-        fillers: list[tuple[int, int]],
-        sequences: Sequences,
-    ) -> None:
+    def __init__(self, side: int, power: int, support: Support, sequences: Sequences) -> None:
         super().__init__(side, power)
-        self.free, self.room, self.fillers, self.sequences = free, room, fillers, sequences
-        self.size = monomial_count(len(free), room)
+        self.support, self.size, self.sequences = support, support.size, sequences
         self.exponents: Exponents | None = None
         # Components of the same side whose density hints at this one's.
         self.siblings: list[Search] = []
@@ -113,16 +104,18 @@ class Search(Component):
         )
 
     def attempt(self) -> None:
-        p, count = self.sequences.prime, len(self.values)
+        count = len(self.values)
         if count >= self.size:
-            exponents = self._filled(monomials(self.free, self.room, self.sequences.prober.variables))
+            exponents = self.support.monomials()
             self._solve(self.sequences.nodes(exponents), exponents)
         elif count == 2 and (single := self._single_term()) is not None:
             self._solve(self.sequences.nodes(single), single)
-        elif count > 2 and not self._looks_dense():
-            nodes = find_nodes(self.values, spare_points(p), p)
-            if nodes is not None:
-                self._solve(nodes, None)
+        elif count > 2 and (nodes := self._sparse_nodes()) is not None:
+            self._solve(nodes, None)
+
+    def _sparse_nodes(self) -> Residues | None:
+        p = self.sequences.prime
+        return None if self._looks_dense() else find_nodes(self.values, spare_points(p), p)
 
     def _solve(self, nodes: Residues, exponents: Exponents | None) -> None:
         p = self.sequences.prime
@@ -130,16 +123,6 @@ class Search(Component):
         present = amplitudes.nonzero()[0]
         self.solution = GeometricSum(p, nodes[present], amplitudes[present])
         self.exponents = None if exponents is None else exponents[present]
-
-    def _filled(self, exponents: Exponents) -> Exponents:
-        for variable, degree in self.fillers:
-            exponents = homogenised(exponents, variable, degree)
-        return exponents
-
-    def allows(self, exponents: Exponents) -> bool:
-        free = np.zeros_like(exponents)
-        free[:, self.free] = exponents[:, self.free]
-        return bool((free.sum(axis=1) <= self.room).all() and np.array_equal(self._filled(free), exponents))
 
     def _single_term(self) -> Exponents | None:
         """Two values suffice for one term, when it is no accident that their ratio is a possible node."""
@@ -151,4 +134,4 @@ class Search(Component):
             exponents = self.sequences.exponents(node, [node])
         except Unlucky:
             return None
-        return exponents if self.allows(exponents) else None
+        return exponents if self.support.contains(exponents) else None

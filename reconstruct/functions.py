@@ -12,6 +12,7 @@ from flint import fmpq_mpoly_ctx
 
 from .boxes import Box
 from .checking import find_constants
+from .coefficients import margin_after
 from .errors import NotRationalError
 from .hints import Candidate, Candidates, read_candidates
 from .jobs import Primes, probing, read_variables, with_retries
@@ -25,9 +26,6 @@ from .result import RationalFunction, polynomial_context
 from .scheduling import Progress
 from .store import StoreLike
 from .survey import Survey
-
-# Bits that a lifted coefficient must leave unused, and how many more after each failed attempt.
-_MARGIN, _MARGIN_STEP = 15, 8
 
 
 def rational_function(
@@ -130,7 +128,7 @@ def _attempt(
             if output not in originals and is_cheap(output, relation, prober.variables):
                 relations[output] = relation
         before = {output: dict(output.factors) for output in originals}
-        margin = _MARGIN + _MARGIN_STEP * failures
+        margin = margin_after(failures)
         interpolator = Interpolator(line, field, fields, unsolved, survey, context, margin, rng)
         interpolator.solve([output for output in unsolved if output not in relations])
         for output, twin in twins.items():

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
+from flint import fmpz_mat
+
 
 class Remainders:
     """Chinese remaindering for a fixed list of distinct primes."""
@@ -46,3 +48,29 @@ def lift(
             if accept(numerator, denominator * guess):
                 return Fraction(numerator, denominator * guess)
     return None
+
+
+def small_fraction(residue: int, modulus: int, margin: int) -> tuple[int, int] | None:
+    """A numerator and a positive denominator that leave `margin` bits of the modulus unused."""
+    for numerator, denominator in candidates(residue, modulus, margin):
+        common = math.gcd(numerator, denominator) * (1 if denominator > 0 else -1)
+        if math.gcd(denominator // common, modulus) == 1:
+            return numerator // common, denominator // common
+    return None
+
+
+def common_denominator(residues: Sequence[int], modulus: int, margin: int) -> int | None:
+    """A number whose products with all the residues are small, if one stands out by `margin` bits.
+
+    Alone, n/d needs a modulus of the size of n·d. Lattice reduction of k such fractions needs n·d^(1/k).
+    The test is on the gap to the second vector: related residues make several short vectors by themselves.
+    """
+    count = len(residues)
+    basis = [[1, *residues]] + [[modulus * (i == j) for j in range(-1, count)] for i in range(count)]
+    first, second = ([abs(int(entry)) for entry in row] for row in fmpz_mat(basis).lll().tolist()[:2])
+    return first[0] if max(first) << margin < max(second) and math.gcd(first[0], modulus) == 1 else None
+
+
+def spread(count: int) -> range:
+    """The places of a few of `count` numbers, from which to guess what they have in common."""
+    return range(0, count, max(1, count // 7))[:7]

@@ -1,76 +1,108 @@
-"""Linear factors, from the roots of the outputs on a few lines.
+"""Linear factors, from the roots of the outputs on a few lines through one point.
 
-A factor a·x + a_0 vanishes at one point x* of each line. The vectors with a·x* + a_0 ≡ 0 at those points
-form a lattice of determinant p^lines, in which the factor is an unusually short vector.
+A factor L has one root on each line, t = -L(origin)/L(direction). Hints are matched to the roots on the
+first line by hashing, and other factors are found by lattice reduction from a root on each line. Which roots
+belong together is found by trial when there are few. Otherwise one more line ties them: 1/t is linear in
+the direction, so on the line whose direction is the sum of two others, 1/t is the sum of theirs.
 """
 
 import itertools
 import math
 import random
 from collections import Counter
+from dataclasses import dataclass, field
 
 import numpy as np
-from flint import fmpz_mat, nmod_mat, nmod_poly
+from flint import nmod_poly
 
 from .field import vector
 from .hints import Candidates, primitive
+from .lattice import is_convincing, vanishing_form
 from .lines import Line
 from .outputs import Output
 from .polynomial import Polynomial
-from .univariate import Quotient
+from .univariate import Quotient, monic_key
 
 Form = tuple[int, ...]
 # The multiplicity of each root on one line, negative for poles.
 Roots = dict[int, int]
 
-# A vector is believed when chance would put one so short in the lattice less than once in 2^26 times.
-_EVIDENCE_BITS = 26
 # Lines are added until their primes have this many bits between them.
-_MAX_LATTICE_BITS = 200
-# Which root on one line goes with which on the next is found by trial, up to this many ways for one root.
-_MAX_PAIRINGS = 300
+_MAX_LATTICE_BITS = 400
+# Lattice reductions, of a few milliseconds each, that are worth trying for one output to save a line.
+_MAX_TRIALS = 80
 # A line of this many probes is cheap enough to spend on a mere suspicion.
 _SHORT_LINE = 64
 
 
+@dataclass
+class _Suspects:
+    """The roots of one output that no factor explains yet, on each line."""
+
+    roots: list[Roots]
+    # For lines that are tied to the first: the root there that belongs to each root on the first.
+    ties: dict[int, dict[int, int]] = field(default_factory=dict)
+
+    def partners(self, root: int) -> list[list[int]]:
+        """On each further line, the roots that could come from the same factor."""
+        multiplicity = self.roots[0][root]
+        return [
+            [
+                t
+                for t, m in roots.items()
+                if m == multiplicity and (i not in self.ties or self.ties[i].get(root) == t)
+            ]
+            for i, roots in enumerate(self.roots)
+            if i
+        ]
+
+    def trials(self) -> int:
+        return sum(math.prod(map(len, self.partners(root))) for root in self.roots[0])
+
+
 def remove_linear_factors(outputs: list[Output], line: Line, hints: Candidates, rng: random.Random) -> None:
     """Move the linear factors of each remainder into its `factors`. One that is missed only costs probes."""
-    search = _Search(line, hints)
-    roots = {o: [search.roots((o.numerator, o.denominator))] for o in outputs if not o.solved}
-    for output, found in roots.items():
-        search.remove_known(output, found)
+    search = _Search(line, hints, rng)
+    pending = {o: _Suspects([search.roots((o.numerator, o.denominator))]) for o in outputs if not o.solved}
+    line.prober.begin("linear factors")
     while True:
-        for output, found in roots.items():
-            search.discover(output, found)
-        if len(search.lines) * line.prime.bit_length() >= _MAX_LATTICE_BITS:
+        for output, suspects in pending.items():
+            search.remove_known(output, suspects)
+            for index in range(1, len(search.lines)):
+                if index not in suspects.ties and suspects.trials() > _MAX_TRIALS:
+                    search.tie(output, suspects, index)
+            search.discover(output, suspects)
+        pending = {o: suspects for o, suspects in pending.items() if _worth_a_line(o, suspects, line.prime)}
+        if not pending:
             return
-        roots = {output: found for output, found in roots.items() if _worth_a_line(output, found, line.prime)}
-        if not roots:
-            return
-        another = search.add_line(Line.random(line.prober, line.prime, rng))
-        line.prober.begin("linear factors")
-        for output, function in zip(list(roots), another.remainders(list(roots)), strict=True):
-            roots[output].append(search.roots(function))
+        for suspects, function in zip(
+            pending.values(), search.add_line().remainders(list(pending)), strict=True
+        ):
+            suspects.roots.append(search.roots(function))
 
 
 class _Search:
-    def __init__(self, line: Line, hints: Candidates) -> None:
+    def __init__(self, line: Line, hints: Candidates, rng: random.Random) -> None:
         self.prime = p = line.prime
-        self.lines = [line]
+        self.lines, self.rng = [line], rng
+        self._ties: dict[int, Line] = {}
         self._hints = hints.linear
         self._factors: dict[Form, tuple[Polynomial, list[int | None]]] = {}
         self._found: dict[int, Form] = {}
         self._tried: set[tuple[bool, tuple[int, ...]]] = set()
         self._roots: dict[tuple[int, ...], Roots] = {}
-        ends = np.array([[*line.origin, 1], [*line.direction, 0]], np.uint64)
+        ends = np.array([[*line.origin.tolist(), 1], [*line.direction.tolist(), 0]], np.uint64)
         offsets, slopes = vector.matmul(vector.residues(hints.linear, p), ends.T, p).T
         roots = vector.multiply(vector.subtract(0, offsets, p), vector.inverse(slopes, p), p)
         usable = np.flatnonzero(slopes)
         self._hinted = dict(zip(roots[usable].tolist(), usable.tolist(), strict=True))
 
-    def add_line(self, line: Line) -> Line:
-        self.lines.append(line)
-        return line
+    def _line(self, direction: vector.Residues) -> Line:
+        return Line(self.lines[0].prober, self.prime, self.lines[0].origin, direction, self.rng)
+
+    def add_line(self) -> Line:
+        self.lines.append(self._line(vector.random_residues(self.rng, self.prime, len(self.lines[0].origin))))
+        return self.lines[-1]
 
     def roots(self, function: Quotient) -> Roots:
         poles = {root: -multiplicity for root, multiplicity in self._roots_of(function[1]).items()}
@@ -79,8 +111,7 @@ class _Search:
     def _roots_of(self, polynomial: nmod_poly) -> Roots:
         if polynomial.degree() < 1:
             return {}
-        key = tuple(map(int, (polynomial * (1 / polynomial.leading_coefficient())).coeffs()))
-        if key not in self._roots:
+        if (key := monic_key(polynomial)) not in self._roots:
             # FLINT would factor completely, so first keep only the linear factors, with their powers.
             x = nmod_poly([0, 1], self.prime)
             split = polynomial.gcd(x.pow_mod(self.prime, polynomial) - x)
@@ -89,23 +120,45 @@ class _Search:
             self._roots[key] = {int(root): int(multiplicity) for root, multiplicity in split.roots()}
         return self._roots[key]
 
-    def remove_known(self, output: Output, roots: list[Roots]) -> None:
-        for root in list(roots[0]):
+    def tie(self, output: Output, suspects: _Suspects, index: int) -> None:
+        """Pair the roots on one line with those on the first. The roots of other factors find no partner."""
+        p = self.prime
+        if index not in self._ties:
+            self._ties[index] = self._line(
+                vector.add(self.lines[0].direction, self.lines[index].direction, p)
+            )
+        [function] = self._ties[index].remainders([output])
+        first, other, both = (
+            {t: pow(t, -1, p) for t in roots if t}
+            for roots in (suspects.roots[0], suspects.roots[index], self.roots(function))
+        )
+        sums = set(both.values())
+        suspects.ties[index] = {
+            s: t for s, a in first.items() for t, b in other.items() if (a + b) % p in sums
+        }
+
+    def remove_known(self, output: Output, suspects: _Suspects) -> None:
+        for root in list(suspects.roots[0]):
             if root in self._hinted and root not in self._found:
                 self._found[root] = primitive(self._hints[self._hinted[root]].tolist())
             if root in self._found:
-                self._remove(output, roots, self._found[root])
+                self._remove(output, suspects.roots, self._found[root])
 
-    def discover(self, output: Output, roots: list[Roots]) -> None:
-        self.remove_known(output, roots)
-        for root, multiplicity in list(roots[0].items()):
-            partners = [[t for t, m in others.items() if m == multiplicity] for others in roots[1:]]
-            if math.prod(map(len, partners)) > _MAX_PAIRINGS:
-                continue
-            for rest in itertools.product(*partners):
-                if form := self._vanishing_form((root, *rest), output.homogeneous):
-                    self._found[root] = form
-                    self._remove(output, roots, form)
+    def discover(self, output: Output, suspects: _Suspects) -> None:
+        p = self.prime
+        for root in list(suspects.roots[0]):
+            for rest in itertools.product(*suspects.partners(root)):
+                parameters = (root, *rest)
+                if (output.homogeneous, parameters) in self._tried:
+                    continue
+                self._tried.add((output.homogeneous, parameters))
+                points = [
+                    line.points([t])[:, 0].tolist() + [1] * (not output.homogeneous)
+                    for line, t in zip(self.lines, parameters, strict=True)
+                ]
+                if form := vanishing_form(points, p):
+                    self._found[root] = primitive(form + [0] * output.homogeneous)
+                    self._remove(output, suspects.roots, self._found[root])
                     break
 
     def _remove(self, output: Output, roots: list[Roots], form: Form) -> None:
@@ -124,60 +177,29 @@ class _Search:
                 del found[zero]
             output.remove(factor, nmod_poly([-pairs[0][1], 1], p))
 
-    def _vanishing_form(self, parameters: tuple[int, ...], homogeneous: bool) -> Form | None:
-        """The linear form that vanishes at one given point of each line, if there is a convincing one."""
-        if (homogeneous, parameters) in self._tried:
-            return None
-        self._tried.add((homogeneous, parameters))
-        p = self.prime
-        points = [
-            [(a + t * b) % p for a, b in zip(line.origin.tolist(), line.direction.tolist(), strict=True)]
-            + [1] * (not homogeneous)
-            for line, t in zip(self.lines, parameters, strict=True)
-        ]
-        width = len(points[0])
-        rank = min(len(points), width - 1)
-        if rank < 1:
-            return None
-        reduced = [list(map(int, row)) for row in nmod_mat(points[:rank], p).rref()[0].tolist()]
-        if not all(reduced[i][i] for i in range(rank)):
-            return None
-        basis = [[p * (i == j) for j in range(width)] for i in range(rank)]
-        basis += [
-            [-row[i] for row in reduced] + [int(i == j) for j in range(rank, width)]
-            for i in range(rank, width)
-        ]
-        lattice = fmpz_mat(basis).lll()
-        form = [int(lattice[0, j]) for j in range(width)]
-        if not _convincing(sum(map(abs, form)), width, rank, p):
-            return None
-        return primitive(form + [0] * homogeneous)
 
-
-def _convincing(norm: int, width: int, lines: int, p: int) -> bool:
-    """Whether chance is unlikely to have put a vector with Σ|a_i| ≤ norm in the lattice."""
-    vectors = sum(2**k * math.comb(width, k) * math.comb(norm, k) for k in range(width + 1))
-    return bool(vectors << _EVIDENCE_BITS < p**lines)
-
-
-def _worth_a_line(output: Output, roots: list[Roots], p: int) -> bool:
+def _worth_a_line(output: Output, suspects: _Suspects, p: int) -> bool:
     """Whether the roots that are left could be factors that one more line would reveal.
 
     An irreducible polynomial has one root on a line on average, so roots alone mean little.
     """
-    persistent = Counter(roots[0].values())
-    for others in roots[1:]:
-        persistent &= Counter(others.values())
+    lines = len(suspects.roots)
+    alive = Counter(m for root, m in suspects.roots[0].items() if all(suspects.partners(root)))
+    for others in suspects.roots[1:]:
+        alive &= Counter(others.values())
     cost = sum(output.degrees) + 2
     width = len(output.variables) + (not output.homogeneous)
-    if not persistent or output.size < 4 * cost or len(roots) >= width - 1:
+    if (
+        not alive
+        or output.size < 4 * cost
+        or lines >= width - 1
+        or lines * p.bit_length() >= _MAX_LATTICE_BITS
+    ):
         return False
-    if min(persistent.values()) ** len(roots) > _MAX_PAIRINGS:
-        return False
-    if any(abs(multiplicity) > 1 for multiplicity in persistent):
+    if suspects.ties or any(abs(multiplicity) > 1 for multiplicity in alive):
         return True
     for sign, degree in zip((1, -1), output.degrees, strict=True):
-        if persistent[sign] >= max(2, degree / 2) and (cost <= _SHORT_LINE or persistent[sign] == degree):
+        if alive[sign] >= max(2, degree / 2) and (cost <= _SHORT_LINE or alive[sign] == degree):
             return True
-    # In many variables, the lines so far cannot reveal even coefficients of size 2.
-    return not _convincing(2 * width, width, len(roots), p)
+    # In many variables, the lines so far may not reveal even coefficients of size 2.
+    return not is_convincing(2 * width, width, lines, p)

@@ -29,6 +29,8 @@ class Output:
     factors: Factors = field(default_factory=dict)
     # The variables on which the remainder may depend.
     variables: list[int] = field(default_factory=list)
+    # The degree of the remainder's numerator and of its denominator in each variable, if they were measured.
+    bounds: tuple[list[int], list[int]] | None = None
 
     @property
     def degrees(self) -> tuple[int, int]:

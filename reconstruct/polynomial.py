@@ -34,6 +34,7 @@ class Polynomial:
         self.exponents = exponents
         self.coefficients = integer_array(coefficients)
         self.degree = int(exponents.sum(axis=1).max())
+        self._factored: list[tuple[fmpq_mpoly, int, str]] | None = None
 
     @classmethod
     def linear(cls, form: Sequence[int]) -> Polynomial:
@@ -51,6 +52,17 @@ class Polynomial:
     def to_flint(self, context: fmpq_mpoly_ctx) -> fmpq_mpoly:
         monomials = map(tuple, self.exponents.tolist())
         return context.from_dict(dict(zip(monomials, self.coefficients.tolist(), strict=True)))
+
+    def factor(self, context: fmpq_mpoly_ctx) -> list[tuple[fmpq_mpoly, int, str]]:
+        """The irreducible factors, each with its exponent and, if it is short, its text to sort by.
+
+        Thousands of results may share one polynomial, so the answer is kept.
+        """
+        if self._factored is None:
+            whole = self.to_flint(context)
+            factors = [(whole, 1)] if self.degree == 1 else whole.factor()[1]
+            self._factored = [(f, int(power), str(f) if len(f) <= 100 else "") for f, power in factors]
+        return self._factored
 
     def __len__(self) -> int:
         return len(self.exponents)
@@ -93,11 +105,11 @@ def monomial_count(variables: int, degree: int) -> int:
     return math.comb(variables + degree, degree)
 
 
-def monomials(variables: Sequence[int], degree: int, width: int) -> Exponents:
+def monomials(variables: Sequence[int], degree: int, width: int, bounds: Sequence[int] = ()) -> Exponents:
     """Every monomial of total degree at most `degree` in some of `width` variables, lowest degrees first."""
     exponents = np.zeros((1, width), np.int32)
     for variable in variables:
-        choices = degree + 1 - exponents.sum(axis=1)
+        choices = 1 + np.minimum(degree - exponents.sum(axis=1), bounds[variable] if bounds else degree)
         exponents = np.repeat(exponents, choices, axis=0)
         exponents[:, variable] = np.arange(len(exponents)) - np.repeat(np.cumsum(choices) - choices, choices)
     return exponents[np.argsort(exponents.sum(axis=1), kind="stable")]

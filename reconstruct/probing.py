@@ -25,10 +25,10 @@ class Prober:
         *,
         seed: int,
         max_probes: int,
-        batch_size: int | None,
-        executor: Executor | None,
-        store: Store | None,
-        progress: Progress | None,
+        batch_size: int | None = None,
+        executor: Executor | None = None,
+        store: Store | None = None,
+        progress: Progress | None = None,
     ) -> None:
         self.box, self.variables, self.seed = box, variables, seed
         self.max_probes, self.batch_size = max_probes, batch_size

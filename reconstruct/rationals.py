@@ -13,7 +13,7 @@ from .errors import BudgetError, NotDeterministicError, SingularError, StoreErro
 from .field import vector
 from .field.primes import check_prime_bits, generator, random_prime
 from .field.vector import Residues
-from .lifting import Remainders, lift
+from .lifting import Remainders, common_denominator, lift, spread
 from .scheduling import Progress, completed, workers
 from .store import Store, StoreLike, opened
 
@@ -75,16 +75,21 @@ def rational_numbers(
     )
 
 
+def check_primes(prime_bits: int) -> int:
+    """How many fresh primes confirm an answer."""
+    return -(-_CHECK_BITS // prime_bits)
+
+
 class Lifter:
     """Lifts the numbers in order, so that a prime that is not the last costs one failed attempt."""
 
     def __init__(self, prime_bits: int) -> None:
-        self.checks = -(-_CHECK_BITS // prime_bits)
+        self.checks = check_primes(prime_bits)
         self.primes: list[int] = []
         self.images: list[Residues] = []
         self.fractions: list[Fraction] = []
         self.shared = 1
-        self.next_attempt = self.checks + 1
+        self.next_attempt = self.next_guess = self.checks + 1
 
     def add(self, prime: int, image: Residues) -> bool:
         """Take one more prime, and say whether every number is now confirmed."""
@@ -108,6 +113,9 @@ class Lifter:
 
             residue = known.combine(column[: -self.checks])
             fraction = lift(residue, known.modulus, _MARGIN_BITS, self.shared, accept)
+            if fraction is None and (guess := self._guess_denominator(table[:, index:], known)):
+                fraction = lift(residue, known.modulus, _MARGIN_BITS, guess, accept)
+                self.shared = guess if fraction else self.shared
             if fraction is None:
                 return False
             self.fractions.append(fraction)
@@ -116,6 +124,16 @@ class Lifter:
                 if self.shared > known.modulus:
                     self.shared = fraction.denominator
         return True
+
+    def _guess_denominator(self, table: Residues, known: Remainders) -> int | None:
+        """A denominator shared by the first column and some others, which saves up to half the primes."""
+        table = table[: -self.checks, table.any(axis=0)]
+        if table.shape[1] < 3 or len(self.primes) < self.next_guess:
+            return None
+        # Lattice reduction is dearer than Euclid's algorithm.
+        self.next_guess = len(self.primes) + 1 + len(self.primes) // 10
+        residues = [known.combine(table[:, place].tolist()) for place in spread(table.shape[1])]
+        return common_denominator(residues, known.modulus, _MARGIN_BITS)
 
 
 def _image(residues: Callable[[int], Sequence[int]], prime: int) -> Residues | None:

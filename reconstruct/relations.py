@@ -6,13 +6,14 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, nmod_mat, nmod_poly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, nmod_mat
 
-from .coefficients import small_fraction
 from .errors import Unlucky
+from .lifting import small_fraction
 from .lines import Line, random_sample, spare_points
 from .outputs import Factors, Output
 from .polynomial import Polynomial, monomial_count
+from .univariate import monic_key
 
 Relation = dict[Output, Fraction]
 
@@ -26,12 +27,8 @@ _SWELL = 8
 
 def find_twins(outputs: list[Output]) -> dict[Output, Output]:
     """For each output whose remainder is a multiple of an earlier one's, that earlier one."""
-
-    def monic(polynomial: nmod_poly) -> tuple[int, ...]:
-        return tuple(map(int, (polynomial * (1 / polynomial.leading_coefficient())).coeffs()))
-
     first: dict[tuple[tuple[int, ...], ...], Output] = {}
-    twins = {o: first.setdefault((monic(o.numerator), monic(o.denominator)), o) for o in outputs}
+    twins = {o: first.setdefault((monic_key(o.numerator), monic_key(o.denominator)), o) for o in outputs}
     return {output: twin for output, twin in twins.items() if twin is not output}
 
 

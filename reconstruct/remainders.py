@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpq_mpoly_ctx, nmod_poly
 
+from .axes import scan_axes, scan_cost
 from .coefficients import Terms
 from .curves import is_reciprocal
 from .dense import Grid
@@ -26,6 +27,8 @@ _FEW = 4
 _SMALL_GRID = 20, 128
 # A search for sparsity may add this share to the probes of a grid.
 _SEARCH_SHARE = 8
+# A scan of the axes may add this share to the probes of an output.
+_SCAN_SHARE = 4
 # A polynomial with more possible terms than this is quicker to find degree by degree.
 _LARGE = 2000
 
@@ -60,10 +63,23 @@ class Interpolator:
         for output in outputs:
             if min(output.degrees) > 0:
                 self.prober.begin("sparse interpolation")
-                denominator = self._finish(output, find_terms(output, self.first))[1]
-                self._share(denominator, [other for other in outputs if other.degrees[1]])
+                before = set(output.factors)
+                self._by_degree(output)
+                for factor, exponent in output.factors.items():
+                    if exponent < 0 and factor not in before:
+                        self._share(factor, [other for other in outputs if other.degrees[1]])
         for homogeneous in (True, False):
             self._polynomials([o for o in outputs if not o.solved and o.homogeneous == homogeneous])
+
+    def _by_degree(self, output: Output) -> None:
+        """Solve one output. If that proves long, scan the axes and start again: no probe is lost."""
+        allowance = _SCAN_SHARE * scan_cost(output)
+        images = find_terms(output, self.first, allowance if output.size > 4 * allowance else None)
+        if images is None:
+            scan_axes(output, self.line, self.first)
+            images = None if output.solved else find_terms(output, self.first)
+        if images is not None:
+            self._finish(output, images)
 
     def _share(self, denominator: Polynomial, others: list[Output]) -> None:
         """Outputs tend to have the same poles, and one whose denominator is known is only a polynomial."""
@@ -97,7 +113,8 @@ class Interpolator:
             elif 4 * self.first.probes_on_curves() > output.size or (
                 few and output.size > _LARGE and not crowded
             ):
-                images = find_terms(output, self.first)[:1]
+                self._by_degree(outputs.pop())
+                continue
             elif few and not crowded:
                 images = _listed(find_polynomial(output, self.first))
             else:
@@ -132,7 +149,7 @@ class Interpolator:
                 images.append((exponents, coefficients[present]))
         return images
 
-    def _finish(self, output: Output, images: list[Image]) -> list[Polynomial]:
+    def _finish(self, output: Output, images: list[Image]) -> None:
         """Lift P and Q, or the one polynomial, with as many more primes as their coefficients need."""
         sides = [Terms(exponents, image, self.first.prime, self.margin) for exponents, image in images]
         index = 0
@@ -152,7 +169,6 @@ class Interpolator:
         if [polynomial.degree for polynomial in polynomials] != [d for d in output.degrees if d]:
             raise Unlucky("the degrees differ from those on the first line")
         output.finish(dict(zip(polynomials, signs, strict=False)))
-        return polynomials
 
     def _prime(self, index: int) -> tuple[Sequences, Sample]:
         """The probes of a later prime, with two random points to check them."""

@@ -48,19 +48,22 @@ class RationalFunction:
     @cached_property
     def _factors(self) -> tuple[tuple[fmpq_mpoly, int], ...]:
         context = polynomial_context(self.variables)
-        merged: list[tuple[fmpq_mpoly, int]] = []
+        merged: list[tuple[fmpq_mpoly, int, str]] = []
         for part, exponent in self._parts.items():
-            polynomial = part.to_flint(context)
-            for factor, power in [(polynomial, 1)] if part.degree == 1 else polynomial.factor()[1]:
-                earlier = sum(e for f, e in merged if f == factor)
-                merged = [(f, e) for f, e in merged if f != factor] + [
-                    (factor, earlier + exponent * int(power))
-                ]
-
-        def order(item: tuple[fmpq_mpoly, int]) -> tuple[Any, ...]:
-            return item[1] < 0, item[0].total_degree(), len(item[0]), str(item[0])
-
-        return tuple(sorted((item for item in merged if item[1]), key=order))
+            for factor, power, text in part.factor(context):
+                same = [i for i, other in enumerate(merged) if other[2] == text and other[0] == factor]
+                earlier = merged.pop(same[0])[1] if same else 0
+                merged.append((factor, earlier + exponent * power, text))
+        several_long = sum(not text for _, _, text in merged) > 1
+        merged.sort(
+            key=lambda f: (
+                f[1] < 0,
+                f[0].total_degree(),
+                len(f[0]),
+                f[2] or str(f[0] if several_long else ""),
+            )
+        )
+        return tuple((factor, exponent) for factor, exponent, _ in merged if exponent)
 
     @property
     def factors(self) -> tuple[tuple[fmpq_mpoly, int], ...]:
@@ -68,7 +71,7 @@ class RationalFunction:
 
         Those of the denominator have negative exponents and come last.
         """
-        return tuple((+factor, exponent) for factor, exponent in self._factors)
+        return self._factors
 
     def _expand(self, sign: int) -> fmpq_mpoly:
         context = polynomial_context(self.variables)
@@ -85,12 +88,12 @@ class RationalFunction:
     @property
     def numerator(self) -> fmpq_mpoly:
         """The expanded numerator, with the constant. It has no factor in common with the denominator."""
-        return +self._expanded[0]
+        return self._expanded[0]
 
     @property
     def denominator(self) -> fmpq_mpoly:
         """The expanded denominator: primitive over Z, with a positive leading coefficient."""
-        return +self._expanded[1]
+        return self._expanded[1]
 
     def to_sympy(self) -> Any:
         """The factored SymPy expression, in plain symbols with the names of the variables."""

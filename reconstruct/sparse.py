@@ -12,6 +12,7 @@ from .geometric import GeometricSum
 from .outputs import Output
 from .polynomial import Exponents
 from .sequences import Sequences
+from .support import Support
 
 Image = tuple[Exponents, Residues]
 
@@ -32,7 +33,9 @@ def find_polynomial(
     """The terms of a polynomial remainder, as one component. None if they need more than `limit` probes."""
     degree, variables = max(output.degrees), output.variables
     free, fillers = (variables[:-1], [(variables[-1], degree)]) if output.homogeneous else (variables, [])
-    search = Search(NUMERATOR, 0, free, degree, fillers, sequences)
+    search = Search(
+        NUMERATOR, 0, Support(free, degree, fillers, [degree] * sequences.prober.variables), sequences
+    )
     search.growth = growth
     one = _one(sequences.prime)
     if not solve_components(sequences.table(0, ()), output, [search, one], limit):
@@ -40,16 +43,20 @@ def find_polynomial(
     return _images(output, sequences, [search], (), [one])[0]
 
 
-def find_terms(output: Output, sequences: Sequences) -> list[Image]:
-    """The terms of P and of Q, degree by degree. A line through the origin shows which degrees occur."""
+def find_terms(output: Output, sequences: Sequences, limit: int | None = None) -> list[Image] | None:
+    """The terms of P and of Q, degree by degree. None if they need more than about `limit` probes.
+
+    A line through the origin shows which degrees occur. A side that is constant is left out.
+    """
     scaled = _scaled(output, sequences)
     base = sequences.bases[0]
     origin = base.copy()
     origin[list(scaled)] = 0
     [sides] = sequences.line(origin, base).remainders([output], first=4)
     degrees = output.degrees
+    bounds = output.bounds or tuple([degree] * len(base) for degree in degrees)
     if is_reciprocal(output):
-        sides, degrees = sides[::-1], degrees[::-1]
+        sides, degrees, bounds = sides[::-1], degrees[::-1], bounds[::-1]
     # A power of t that divides both P and Q has cancelled.
     cancelled = degrees[0] - sides[0].degree()
     if cancelled < 0 or degrees[1] - sides[1].degree() != cancelled or sides[1](1) == 0:
@@ -63,13 +70,15 @@ def find_terms(output: Output, sequences: Sequences) -> list[Image]:
                 fillers = [(variables[-1], power)] + [
                     (output.variables[-1], degrees[side])
                 ] * output.homogeneous
-                search = Search(side, power, variables[:-1], power, fillers, sequences)
+                search = Search(side, power, Support(variables[:-1], power, fillers, bounds[side]), sequences)
                 search.values, search.siblings = [int(value)], siblings
                 search.attempt()
                 siblings.append(search)
         searches += siblings
-    solve_components(sequences.table(0, scaled, first=1), output, list(searches))
-    return _images(output, sequences, searches, scaled, [])
+    lines = None if limit is None else limit // max(sum(search.solution is None for search in searches), 1)
+    if not solve_components(sequences.table(0, scaled, first=1), output, list(searches), lines):
+        return None
+    return _images(output, sequences, searches, scaled, [])[: 1 + (degrees[1] > 0)]
 
 
 def _images(
@@ -99,7 +108,7 @@ def _images(
             amplitudes.append(completion.amplitudes)
     for search, amplitudes in unread.items():
         search.exponents = sequences.exponents(solutions[search].nodes, amplitudes)
-        if not search.allows(search.exponents):
+        if not search.support.contains(search.exponents):
             raise Unlucky("a term has the wrong degree")
     images = []
     for side in sorted({search.side for search in searches}):

@@ -157,6 +157,11 @@ def from_roots(roots: Sequence[int], p: int) -> nmod_poly:
     return level[0]
 
 
+def monic_key(polynomial: nmod_poly) -> tuple[int, ...]:
+    """A hashable name that a non-zero polynomial shares with its multiples."""
+    return tuple(map(int, (polynomial * (1 / polynomial.leading_coefficient())).coeffs()))
+
+
 def coefficients_of(polynomial: nmod_poly, length: int) -> Residues:
     """The first `length` coefficients, lowest first."""
     result = np.zeros(length, np.uint64)

@@ -40,11 +40,15 @@ def smooth_prime(rng: random.Random, bits: int) -> SmoothPrime:
     while True:
         factors = [2 * rng.randrange(1, 1 << (_FACTOR_BITS - 1))]
         order = factors[0]
-        while order.bit_length() < bits - _FACTOR_BITS:
+        for _ in range(100):
+            if order.bit_length() >= bits - _FACTOR_BITS:
+                break
             factor = rng.randrange(3, 1 << min(_FACTOR_BITS, bits - 7 - order.bit_length()), 2)
             if math.gcd(factor, order) == 1:
                 factors.append(factor)
                 order *= factor
+        else:
+            continue
         for _ in range(16):
             last = rng.randrange((1 << (bits - 1)) // order + 1, (1 << bits) // order)
             if math.gcd(last, order) == 1 and fmpz(p := order * last + 1).is_prime():

@@ -1,0 +1,35 @@
+"""The linear form with small integer coefficients that vanishes at given points modulo a prime.
+
+The vectors a with a·x ≡ 0 at k points form a lattice of determinant p^k, in which such a form is an
+unusually short vector.
+"""
+
+import math
+
+from flint import fmpz_mat, nmod_mat
+
+# A vector is believed when chance would put one so short in the lattice less than once in 2^26 times.
+_EVIDENCE_BITS = 26
+
+
+def vanishing_form(points: list[list[int]], p: int) -> list[int] | None:
+    """The form, if there is a convincing one."""
+    width = len(points[0])
+    rank = min(len(points), width - 1)
+    if rank < 1:
+        return None
+    reduced = [list(map(int, row)) for row in nmod_mat(points[:rank], p).rref()[0].tolist()]
+    if not all(reduced[i][i] for i in range(rank)):
+        return None
+    basis = [[p * (i == j) for j in range(width)] for i in range(rank)]
+    for i in range(rank, width):
+        basis.append([-row[i] for row in reduced] + [int(i == j) for j in range(rank, width)])
+    lattice = fmpz_mat(basis).lll()
+    form = [int(lattice[0, j]) for j in range(width)]
+    return form if is_convincing(sum(map(abs, form)), width, rank, p) else None
+
+
+def is_convincing(norm: int, width: int, points: int, p: int) -> bool:
+    """Whether chance is unlikely to have put a vector with Σ|a_i| ≤ norm in the lattice."""
+    vectors = sum(2**k * math.comb(width, k) * math.comb(norm, k) for k in range(width + 1))
+    return bool(vectors << _EVIDENCE_BITS < p**points)
