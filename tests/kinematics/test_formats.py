@@ -207,6 +207,7 @@ def test_the_prime_may_come_from_the_file_or_the_caller():
         ("metric +---\n" + table() + "the end", "line 6 is not a row"),
         ("metric +---\nlegs 5\n" + table(), "5 legs, but gives 4"),
         (table(";", number=lambda x: f"{round(x * 1000):,}".replace(",", ".")), "-6.500 is ambiguous"),
+        (table(";", number=lambda x: f"{round(x * 1000):,}".replace(",", " ")), "line 1.*'-6 500'"),
         (table(",").replace("-6.5", "#N/A", 1), "line 1, column 1"),
         ("metric +--\n" + table(), "3 signs"),
         ("metric minkowski\n" + table(), "row of signs"),

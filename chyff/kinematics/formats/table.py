@@ -72,8 +72,10 @@ def parse_table(text: str) -> dict[str, Any]:
 
 def _separator(lines: list[str]) -> str:
     """The one that leaves the most numbers. Semicolons between numbers can be nothing else."""
+    if 2 * sum(bool(re.search(r"\d;\s*+[-+\d]", line)) for line in lines) > len(lines):
+        return ";"
     counts = {mark: sum(sum(map(looks_numeric, _cells(line, mark))) for line in lines) for mark in ";\t|, "}
-    return ";" if counts[";"] >= len(lines) else max(counts, key=counts.__getitem__)
+    return max(counts, key=counts.__getitem__)
 
 
 def _cells(line: str, separator: str) -> list[str]:
