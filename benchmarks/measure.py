@@ -19,7 +19,7 @@ class Timing(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """A call in a fresh process. `wall` leaves out starting Python; `peak` is the whole process's, in bytes."""
+    """A call in a fresh process. `wall` leaves out starting Python; `peak` is the process's, in bytes."""
 
     value: Any
     wall: float
