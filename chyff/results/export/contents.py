@@ -9,7 +9,7 @@ from math import isqrt
 from typing import TypeAlias, TypeVar
 
 from chyff.errors import InputError
-from chyff.formula.nodes import Atom, Chain, Mandelstam, Master, Polarization, Symbol, Trace, atoms
+from chyff.formula.nodes import Atom, Chain, Mandelstam, Master, Momentum, Polarization, Symbol, Trace, atoms
 from chyff.results.result import Result
 
 T = TypeVar("T")
@@ -17,7 +17,9 @@ Value: TypeAlias = Fraction | list[list[Fraction]]
 
 _ASCII = str.maketrans(
     {"·": ".", "½": "(1/2)", "Σ": "sum", "²": "^2", "ε": "e", "α": "alpha", "ρ": "rho", "μ": "mu", "ν": "nu"}
-    | {"∈": " in ", "∅": "{}", "…": "..."}
+    | {"∈": " in ", "∅": "{}", "≠": "!=", "…": "...", "σ": "sigma"}
+    # A backslash continues a line in C and FORM, and spells any character in Mathematica.
+    | {"\\": "?"}
 )
 
 
@@ -26,14 +28,19 @@ class Contents:
         self.subject = result.subject
         self.legs = result.legs
         self.is_matrix = result.subject.kind == "matrix"
+        self.is_physical = result.subject.kind in ("numerator", "amplitude")
         self.atoms = list(dict.fromkeys(atom for formula in result.formulas for atom in atoms(formula)))
         self.symbols = sorted(atom.name for atom in self.atoms if isinstance(atom, Symbol))
         self.mandelstams = any(isinstance(atom, Mandelstam) for atom in self.atoms)
         self.masters = any(isinstance(atom, Master) for atom in self.atoms)
         self.traces = any(isinstance(atom, Trace) for atom in self.atoms)
-        self.fields = (
-            self.masters or self.traces or any(isinstance(a, Chain) and a.fields for a in self.atoms)
-        )
+        chains = [atom for atom in self.atoms if isinstance(atom, Chain)]
+        ends = [end for chain in chains for end in (chain.left, chain.right)]
+        self.chains_or_traces = self.traces or bool(chains)
+        self.field_chains = self.traces or any(chain.fields for chain in chains)
+        self.fields = self.masters or self.field_chains
+        self.momentum_sums = any(isinstance(end, Momentum) and len(end.legs) > 1 for end in ends)
+        self.polarization_vectors = any(isinstance(end, Polarization) for end in ends)
         self.polarizations = any(map(is_polarized, self.atoms))
         for name in self.symbols:
             # Names are written into code, so this holds even for a formula that was put together by hand.
@@ -59,19 +66,17 @@ class Contents:
             sign = "-" * (self.legs % 2)
             lines += [
                 f"n(α) = {sign}Σ_ρ ε_1·F_ρ·ε_{self.legs} g(α without ρ), over the sub-words ρ of α, where",
-                "  g(H) = Σ_c (Y·F_c·k_1) g(H without c) / (k_1·Σ_{h∈H} k_h), over the non-empty sub-words c of H,",
+                "  g(H) = Σ_c (Y·F_c·k_1) g(H without c) / (k_1·Σ_{h∈H} k_h), over its sub-words c ≠ ∅,",
                 "  g(∅) = 1, and Y sums the momenta not in H that stand before the first leg of c in (1,α)",
             ]
-        if self.subject.kind in ("numerator", "amplitude"):
+        if self.is_physical:
             lines.append("The momenta sum to zero. No coupling, i or sqrt(2) is included.")
         return lines
 
     def ascii_header(self) -> list[str]:
         """The title and the conventions, for a comment in a program."""
-        return [
-            line.translate(_ASCII).encode("ascii", "replace").decode()
-            for line in (self.title, *self.conventions())
-        ]
+        lines = (line.translate(_ASCII) for line in (self.title, *self.conventions()))
+        return [line.encode("ascii", "replace").decode() for line in lines]
 
 
 def is_polarized(atom: Atom) -> bool:

@@ -70,19 +70,20 @@ class Infix:
 
     def _unsigned(self, term: Product) -> str:
         above, below, structure = split(term)
-        top = [self._power(*factor) for factor in above]
-        bottom = [self._power(*factor, bracket=True) for factor in below]
+        top = [self.power(*factor) for factor in above]
         if abs(term.constant.numerator) != 1:
             top.insert(0, digits(abs(term.constant.numerator)))
-        if term.constant.denominator != 1:
-            bottom.insert(0, digits(term.constant.denominator))
-        coefficient = "*".join(top)
-        if bottom:
-            coefficient = f"{coefficient or 1}/" + (f"({'*'.join(bottom)})" if len(bottom) > 1 else bottom[0])
-        parts = [coefficient, *(self._power(*factor) for factor in structure)]
+        parts = [self.quotient(top, term.constant.denominator, below), *(self.power(*f) for f in structure)]
         return " * ".join(filter(None, parts)) or "1"
 
-    def _power(self, base: Formula, exponent: int, bracket: bool = False) -> str:
+    def quotient(self, top: list[str], divisor: int, below: Factors) -> str:
+        """The coefficient of a term, or nothing if it is 1."""
+        bottom = [digits(divisor)] * (divisor != 1) + [self.power(*factor, bracket=True) for factor in below]
+        if not bottom:
+            return "*".join(top)
+        return f"{'*'.join(top) or 1}/" + (f"({'*'.join(bottom)})" if len(bottom) > 1 else bottom[0])
+
+    def power(self, base: Formula, exponent: int, bracket: bool = False) -> str:
         if isinstance(base, Sum | Product):
             text = self._group(base)
         elif self._dotted and isinstance(base, Chain) and (bracket or exponent != 1):

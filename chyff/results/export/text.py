@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from chyff.formula.nodes import Atom, Chain, Mandelstam, Master, Momentum, Polarization, Trace, Vector
+from chyff.formula.nodes import Atom, Chain, Mandelstam, Master, Polarization, Trace, Vector
 from chyff.results.export.contents import Contents, Value, commas, rows
 from chyff.results.export.infix import Infix, fraction, nested
 from chyff.results.result import Result
@@ -48,8 +48,5 @@ def _vector(vector: Vector) -> str:
 
 
 def _notation(contents: Contents) -> list[str]:
-    ends = [end for atom in contents.atoms if isinstance(atom, Chain) for end in (atom.left, atom.right)]
-    notes = ["e1 is ε_1"] if any(isinstance(end, Polarization) for end in ends) else []
-    if any(isinstance(end, Momentum) and len(end.legs) > 1 for end in ends):
-        notes.append("k(1,2) is k_1 + k_2")
+    notes = ["e1 is ε_1"] * contents.polarization_vectors + ["k(1,2) is k_1 + k_2"] * contents.momentum_sums
     return [", ".join(notes)] if notes else []
