@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Protocol
 
 from flint import nmod, nmod_mat, nmod_poly
@@ -18,7 +17,10 @@ COMPILED_LEGS = 9
 
 
 class Ring(Protocol):
-    """The arithmetic modulo χ."""
+    """The arithmetic modulo χ, made from χ and a weight.
+
+    The weight has Σ_k residue(u^k f)/u^(k+1) = (f·weight mod χ)/χ for every f.
+    """
 
     def element(self, polynomial: nmod_poly) -> Element:
         """A polynomial of lower degree than χ."""
@@ -29,10 +31,8 @@ class Ring(Protocol):
     def inverse(self, element: Element) -> Element | None:
         """1/element, or None if it has a factor in common with χ."""
 
-    def pairings(
-        self, weight: Element, lefts: Sequence[Element], rights: Sequence[Element]
-    ) -> list[list[nmod]]:
-        """The last coefficient of each weight·left·right, for at least one left and one right."""
+    def residues(self, lefts: Sequence[Element], rights: Sequence[Element]) -> list[list[nmod]]:
+        """As for `Algebra`, with at least one left and one right."""
 
 
 class Polynomial:
@@ -62,9 +62,10 @@ class Polynomial:
 class FlintRing:
     """The `Ring` of FLINT's polynomials."""
 
-    def __init__(self, chi: nmod_poly) -> None:
+    def __init__(self, chi: nmod_poly, weight: nmod_poly) -> None:
         self._chi = chi
         self._size = chi.degree()
+        self._moments = weight.left_shift(2 * self._size) // chi
 
     def element(self, polynomial: nmod_poly) -> Polynomial:
         return Polynomial(polynomial, self._chi)
@@ -76,21 +77,14 @@ class FlintRing:
         gcd, inverse, _ = element.value.xgcd(self._chi)
         return self.element(inverse) if gcd.degree() == 0 else None
 
-    def pairings(
-        self, weight: Polynomial, lefts: Sequence[Polynomial], rights: Sequence[Polynomial]
-    ) -> list[list[nmod]]:
+    def residues(self, lefts: Sequence[Polynomial], rights: Sequence[Polynomial]) -> list[list[nmod]]:
         size, prime = self._size, self._chi.modulus()
-        weighted = [left * weight for left in lefts]
-        if len(rights) < 3:
-            return [[(left * right).value[size - 1] for right in rights] for left in weighted]
-        # The value for right = u^k is the coefficient of 1/u^(k+1) in weight·left/χ.
-        duals = [self._padded((left.value * self._reciprocal).right_shift(size))[::-1] for left in weighted]
-        columns = nmod_mat([self._padded(right.value) for right in rights], prime).transpose()
-        return (nmod_mat(duals, prime) * columns).tolist()
-
-    @cached_property
-    def _reciprocal(self) -> nmod_poly:
-        return (self._chi**0).left_shift(2 * self._size) // self._chi
+        # Coefficient size-1-k of a dual is the residue of left·u^k.
+        duals = [left.value.mul_low(self._moments, 2 * size).right_shift(size) for left in lefts]
+        if len(rights) == 1 or len(lefts) == 1:
+            return [[(dual * right.value)[size - 1] for right in rights] for dual in duals]
+        rows = nmod_mat([self._padded(dual)[::-1] for dual in duals], prime)
+        return (rows * nmod_mat([self._padded(right.value) for right in rights], prime).transpose()).tolist()
 
     def _padded(self, polynomial: nmod_poly) -> list[nmod]:
         return polynomial.coeffs() + [nmod(0, polynomial.modulus())] * (self._size - len(polynomial))
@@ -115,19 +109,17 @@ class QuotientAlgebra:
             from chyff.algebra.compiled.wiedemann import sparse_moments
 
             chi, numerators = moments or sparse_moments(kinematics)
-            self._ring = TransformRing(chi)
+            self._ring = TransformRing(chi, numerators[0] * normalisation)
         else:
             chi, numerators = moments or dense_moments(kinematics)
-            self._ring = FlintRing(chi)
+            self._ring = FlintRing(chi, numerators[0] * normalisation)
         self.chi = chi
         self.size = layout.size
         self.one = self._ring.element(chi**0)
-        # Σ_k residue(u^k f)/u^(k+1) = (f·weight mod χ)/χ for every f.
         weight, *weighted = map(self._ring.element, numerators)
         unweight = self.inverse(weight)
         u = self._ring.element(nmod_poly([0, 1], chi.modulus()) % chi)
         self._sigmas = [*(element * unweight for element in weighted), u]
-        self._weight = weight * normalisation
 
     def sigma(self, leg: int) -> Element:
         return self._sigmas[leg - 2]
@@ -145,4 +137,4 @@ class QuotientAlgebra:
     def residues(self, lefts: Sequence[Element], rights: Sequence[Element]) -> list[list[nmod]]:
         if not lefts or not rights:
             return [[] for _ in lefts]
-        return self._ring.pairings(self._weight, lefts, rights)
+        return self._ring.residues(lefts, rights)

@@ -68,26 +68,17 @@ def pfaffian(punctures: Punctures, matrix: Upper, rows: list[int]) -> Element:
         return punctures.zero
     if len(rows) <= _EXPANDED_SIZE:
         return _expanded(punctures, matrix, rows)
-
-    def entry(i: int, j: int) -> Element:
-        return matrix[i, j] if i < j else -matrix[j, i]
-
-    for first, second in combinations(range(len(rows)), 2):
-        a, b = rows[first], rows[second]
-        try:
-            inverse = punctures.algebra.inverse(matrix[a, b])
-        except ZeroDivisionError:
-            continue
-        rest = [row for row in rows if row not in (a, b)]
-        from_a = {i: entry(a, i) * inverse for i in rest}
-        from_b = {i: entry(b, i) for i in rest}
-        schur = {
-            (i, j): matrix[i, j] + from_b[i] * from_a[j] - from_a[i] * from_b[j]
-            for i, j in combinations(rest, 2)
-        }
-        value = matrix[a, b] * pfaffian(punctures, schur, rest)
-        return value if (first + second) % 2 else -value
-    return _shifted(punctures, matrix, rows)
+    a, b, *rest = rows
+    try:
+        inverse = punctures.algebra.inverse(matrix[a, b])
+    except ZeroDivisionError:
+        return _without_division(punctures, matrix, rows)
+    from_a = {i: matrix[a, i] * inverse for i in rest}
+    schur = {
+        (i, j): matrix[i, j] + matrix[b, i] * from_a[j] - from_a[i] * matrix[b, j]
+        for i, j in combinations(rest, 2)
+    }
+    return matrix[a, b] * pfaffian(punctures, schur, rest)
 
 
 def _expanded(punctures: Punctures, matrix: Upper, rows: list[int]) -> Element:
@@ -102,23 +93,35 @@ def _expanded(punctures: Punctures, matrix: Upper, rows: list[int]) -> Element:
     return minor(tuple(rows))
 
 
-def _shifted(punctures: Punctures, matrix: Upper, rows: list[int]) -> Element:
-    """No entry has an inverse, as with four-dimensional helicities: shift one until it has.
+def _without_division(punctures: Punctures, matrix: Upper, rows: list[int]) -> Element:
+    """Berkowitz's method, for where pivots vanish on some solutions, as with four-dimensional helicities.
 
-    The Pfaffian is linear in that entry, so its minor takes the shift off again. An entry takes at most
-    (n-3)! values on the solutions, so the search ends.
+    Let J pair neighbouring rows, and M be the matrix without its first two rows a and b. Then Pf(matrix + tJ)
+    is Pf(M + tJ) times t + m_ab - Σ_k m_a·(JM)^k·J·m_b/t^(k+1), and it is a polynomial in t.
     """
-    pair = (rows[0], rows[1])
 
-    def invertible(shift: int) -> bool:
-        try:
-            punctures.algebra.inverse(matrix[pair] + punctures.one * shift)
-        except ZeroDivisionError:
-            return False
-        return True
+    def paired(vector: dict[int, Element]) -> dict[int, Element]:
+        pairs = zip(list(vector)[::2], list(vector)[1::2], strict=True)
+        return {row: value for i, j in pairs for row, value in ((i, vector[j]), (j, -vector[i]))}
 
-    shift = 1
-    while not invertible(shift):
-        shift += 1
-    shifted = pfaffian(punctures, {**matrix, pair: matrix[pair] + punctures.one * shift}, rows)
-    return shifted - pfaffian(punctures, matrix, rows[2:]) * shift
+    def row_times(i: int, vector: dict[int, Element]) -> Element:
+        after = punctures.sum(matrix[i, j] * value for j, value in vector.items() if i < j)
+        return after - punctures.sum(matrix[j, i] * value for j, value in vector.items() if j < i)
+
+    # The coefficients of Pf(M + tJ) in falling powers of t, without the leading 1.
+    polynomial: list[Element] = []
+    for start in reversed(range(0, len(rows), 2)):
+        a, b, *rest = rows[start:]
+        series = [matrix[a, b]]
+        vector = paired({i: matrix[b, i] for i in rest})
+        for k in range(len(polynomial)):
+            if k:
+                vector = paired({i: row_times(i, vector) for i in rest})
+            series.append(-row_times(a, vector))
+        polynomial = [
+            punctures.sum(
+                [term, *polynomial[k : k + 1], *(polynomial[j] * series[k - 1 - j] for j in range(k))]
+            )
+            for k, term in enumerate(series)
+        ]
+    return polynomial[-1]

@@ -16,58 +16,83 @@ from chyff.algebra.compiled.linear import (
     short_dot,
     to_residues,
 )
-from chyff.algebra.compiled.simd import WIDTH, kernel, store, zeros
+from chyff.algebra.compiled.simd import WIDTH, empty, inlined, kernel, store, zeros
+
+# Relations that hold only for want of terms stay within one degree of the others.
+_CONVINCING_LEAD = 4
 
 
-@kernel
-def _eliminate(work: Residues, order: Residues, probes: int, p: int) -> Residues:
-    """Clear the first `probes` columns, each row by rows earlier in `order`. Which rows are the pivots?"""
+@inlined
+def _eliminate(work: Residues, order: Residues, probes: int, is_pivot: Residues, p: int) -> None:
+    """Clear the first `probes` columns, each row by rows earlier in `order`, and mark the pivots."""
     width = work.shape[1]
-    is_pivot = np.zeros(len(work), np.int64)
     for rank in range(len(order)):
         row, column = order[rank], 0
         while column < probes and work[row, column] == 0:
             column += 1
-        if column == probes:
+        is_pivot[row] = column < probes
+        if not is_pivot[row]:
             continue
-        is_pivot[row] = 1
         scale = -inverse(work[row, column], p)
         for later in order[rank + 1 :]:
             coefficients = (1, multiply_add(work[later, column], scale, np.int64(0), p))
             starts = (later * width, row * width)
             for i in range(0, width, WIDTH):
                 store(work, starts[0] + i, short_dot(coefficients, starts, 0, 2, work, i, p))
-    return is_pivot
+
+
+@kernel
+def _take_term(
+    terms: Residues,
+    step: int,
+    memory: Residues,
+    origins: Residues,
+    degrees: Residues,
+    order: Residues,
+    errors: Residues,
+    is_pivot: Residues,
+    term_rows: Residues,
+    p: int,
+) -> None:
+    """Mend the relations, which stand at `origins` in `memory`, so that they hold on one more term."""
+    count, probes = errors.shape
+    # Each row holds a relation's error on this term, and then which relations it is made of.
+    work = zeros(count * (probes + count)).reshape(count, probes + count)
+    for row in range(count):
+        if not is_pivot[row]:
+            relation = memory[origins[row] : origins[row] + (degrees[row] + 1) * WIDTH]
+            combine(relation, term_rows, terms[(step - degrees[row]) * WIDTH * probes :], errors[row], p)
+        for column in range(probes):
+            work[row, column] = errors[row, column]
+        work[row, probes + row] = 1
+    _eliminate(work, order, probes, is_pivot, p)
+    coefficients, starts = empty(count), empty(count)
+    for row in range(count):
+        if not is_pivot[row]:
+            used = 0
+            for other in range(count):
+                coefficients[used] = work[row, probes + other]
+                starts[used] = origins[other] + (degrees[other] - degrees[row]) * WIDTH
+                used += coefficients[used] != 0
+            relation = memory[origins[row] : origins[row] + (degrees[row] + 1) * WIDTH]
+            combine(coefficients[:used], starts, memory, relation, p)
 
 
 def _candidates(terms: Residues, p: int) -> tuple[Residues, Residues]:
     """A minimal basis of the relations that hold on these terms, and their degrees."""
     steps, _, probes = terms.shape
     count = WIDTH + probes
-    # Half of each row stays zero, to be read by relations of higher degree.
-    origin = (steps + 2) * WIDTH
-    memory = np.zeros(count * 2 * origin, np.int64)
-    relations = memory.reshape(count, -1)[:, origin:]
+    # Zeros stand before each relation, to be read by those of higher degree.
+    room = (steps + 2) * WIDTH
+    memory, origins = zeros(count * 2 * room), np.arange(count) * 2 * room + room
+    relations = memory.reshape(count, -1)[:, room:]
     relations[:WIDTH, :WIDTH] = np.eye(WIDTH)
     degrees = np.array([0] * WIDTH + [1] * probes)
-    # Each row holds a relation's error on the next term, and then which relations it is made of.
-    template = np.eye(count, probes + count, probes, dtype=np.int64)
-    template[WIDTH:, :probes] = np.eye(probes)
-    work = zeros(template.size).reshape(template.shape)
-    term_rows, origins = np.arange(origin) * probes, np.arange(count) * 2 * origin + origin
-    changed = np.arange(WIDTH)
+    errors, is_pivot = np.eye(count, probes, -WIDTH, dtype=np.int64), degrees.copy()
+    term_rows = np.arange(room) * probes
     for step in range(steps):
-        for row in changed:
-            degree = degrees[row]
-            window = terms[step - degree :].ravel()
-            combine(relations[row, : (degree + 1) * WIDTH], term_rows, window, template[row, :probes], p)
-        work[:] = template
-        is_pivot = _eliminate(work, np.argsort(degrees, kind="stable"), probes, p)
-        changed = np.flatnonzero(is_pivot == 0)
-        for row in changed:
-            (used,) = work[row, probes:].nonzero()
-            starts = origins[used] + (degrees[used] - degrees[row]) * WIDTH
-            combine(work[row, probes + used], starts, memory, relations[row, : (degrees[row] + 1) * WIDTH], p)
+        order = degrees.argsort(kind="stable")
+        _take_term(terms.ravel(), step, memory, origins, degrees, order, errors, is_pivot, term_rows, p)
         # With a zero f_{d+1}, a pivot makes the same error one term later.
         degrees += is_pivot
     return relations, degrees
@@ -78,11 +103,16 @@ def recurrence(terms: Residues, dimension: int, p: int) -> Residues | None:
 
     The terms come from a linear map on a space of this dimension, so the degrees of the eight true relations
     add up to at most that. If the lowest eight found reach it, and all others are higher, they are proved.
+    If they fall short and still hold on several further terms, the start vectors do not generate the space,
+    and this raises ZeroDivisionError.
     """
     relations, degrees = _candidates(terms, p)
     *lowest, runner_up = np.argsort(degrees)[: WIDTH + 1]
     degree = degrees[lowest[-1]]
-    if degrees[lowest].sum() != dimension or degrees[runner_up] == degree:
+    missing, lead = dimension - degrees[lowest].sum(), degrees[runner_up] - degree
+    if missing > 0 and lead >= _CONVINCING_LEAD:
+        raise ZeroDivisionError("the start vectors do not generate the space")
+    if missing or not lead:
         return None
     aligned = np.zeros(((degree + 1) * WIDTH, WIDTH), np.int64)
     for column, row in enumerate(lowest):

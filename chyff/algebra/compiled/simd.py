@@ -20,7 +20,8 @@ Vector: TypeAlias = Any
 WIDTH = 8
 
 kernel = njit(cache=True, nogil=True, error_model="numpy")
-inlined = njit(forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+# These allocate nothing. Counting references to their arrays would take longer than their arithmetic.
+inlined = njit(forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True)
 
 
 class _VectorType(types.Type):

@@ -39,8 +39,8 @@ _PRIMES = (0x1FFFFFFB00001, 0x1FFFFFD400001, 0x1FFFFFC800001)
 _COFACTORS = tuple(prod(_PRIMES) // q for q in _PRIMES)
 _COFACTOR_INVERSES = tuple(float(pow(c, -1, q)) for c, q in zip(_COFACTORS, _PRIMES, strict=True))
 
-MOST_TERMS = 16
-"""This many products of length 2^16 add up to at most 2^144, an eighth of the product of the primes."""
+MOST_TERMS, MOST_COEFFICIENTS = 16, 2**16
+"""So many products of such polynomials add up to at most 2^144, an eighth of the product of the q."""
 
 SHORTEST = 6 * WIDTH
 
@@ -81,7 +81,7 @@ def remainder_weights(p: int) -> Residues:
 
 @inlined
 def _times(a: Vector, w: Vector, q: float) -> Vector:
-    """`modular.multiply` on vectors. For |a| ≤ k·q and |w| ≤ q/2, it is at most (1/2 + 3k/32)·q."""
+    """`modular.multiply` on vectors. For |a·w| ≤ k·q², it is at most (1/2 + 3k/16)·q."""
     high = a * w
     return fma(rint(high * (1.0 / q)), splat(-q), high) + fma(a, w, negated(high))
 
@@ -189,19 +189,19 @@ def forward(values: Residues, length: int, table: Floats) -> Floats:
 
 
 @kernel
-def accumulate_product(total: Floats, keep: bool, sign: float, a: Floats, b: Floats) -> None:
-    """total = sign·a·b, or with `keep`, total += sign·a·b."""
+def multiply(total: Floats, a: Floats, b: Floats, sign: float, add: bool) -> None:
+    """total = sign·a·b for two spectra, or with `add`, total += sign·a·b. `total` may be `a`."""
     length = len(total) // 3
     for row in range(3):
         q = float(_PRIMES[row])
-        for i in range(np.uint64(row * length), np.uint64((row + 1) * length)):
-            product = sign * modular.multiply(a[i], b[i], q, 1.0 / q)
-            total[i] = modular.reduce(total[i] + product if keep else product, q, 1.0 / q)
+        for i in range(row * length, (row + 1) * length, WIDTH):
+            product = _times(load(a, i), load(b, i), q) * sign
+            store(total, i, _reduced(load(total, i) + product if add else product, q))
 
 
 @kernel
 def backward(spectrum: Floats, begin: int, size: int, table: Floats, weights: Residues, p: int) -> Residues:
-    """`size` coefficients modulo p, from the power `begin` on. The spectrum is used up."""
+    """`size` coefficients modulo p, from the power `begin` on. It uses up a spectrum made by `multiply`."""
     roots, length = table.ravel(), len(spectrum) // 3
     third = length // 3
     for row in range(3):

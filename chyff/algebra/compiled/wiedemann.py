@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from chyff.algebra.compiled.euclid import minimal_polynomial
 from chyff.algebra.compiled.linear import (
     Residues,
+    combine,
     dot,
     multiply_add,
     to_polynomial,
@@ -88,10 +89,10 @@ def _step(
 
 
 def sparse_moments(kinematics: Kinematics) -> Moments:
-    """`dense_moments`, for five to twelve legs.
+    """`dense_moments`, for five to eleven legs.
 
     Raises ZeroDivisionError if A is singular, if the residue of the last monomial has a pole, or if u does
-    not generate the algebra. No outcome is left to chance.
+    not generate the algebra. A result is proved, not just probable.
     """
     legs, p = kinematics.legs, kinematics.one.modulus()
     size = pencil(legs).size
@@ -119,9 +120,14 @@ def _sequences(kinematics: Kinematics) -> Residues:
     coefficients = _term_coefficients(to_residues(values, p), plan.subsets, scales, plan.bounds, p)
     memory = zeros(2 * size * WIDTH)
     state = memory.reshape(-1, WIDTH)[:size]
-    state[plan.place_of_row] = _start(layout, values, values[plan.pivots[0]])
+    # These numbers only shorten the work: the result does not depend on them.
+    arbitrary = np.random.default_rng(0).integers(-(p // 2), p // 2, (size, WIDTH + 1))
+    state[:] = arbitrary[:, 1:]
+    state[plan.place_of_row, : layout.legs - 4] = _start(layout, values, values[plan.pivots[0]])
 
-    probes = np.linspace(0, size - 1, _PROBES).astype(np.int64)
+    # The probes are entries of y, the first being the wanted one, and one mixture that misses nothing.
+    entries = np.linspace(0, size - 1, _PROBES - 1).astype(np.int64)
+    mixture, starts, mixed = arbitrary[:, 0].copy(), np.arange(size) * WIDTH, zeros(WIDTH)
     terms = zeros(0).reshape(0, WIDTH, _PROBES)
     steps = size // WIDTH + size // _PROBES + 4
     while True:
@@ -129,7 +135,8 @@ def _sequences(kinematics: Kinematics) -> Residues:
         earlier, terms = terms, zeros(steps * WIDTH * _PROBES).reshape(steps, WIDTH, _PROBES)
         terms[: len(earlier)] = earlier
         for term in terms[len(earlier) :]:
-            term[:] = state[probes].T
+            combine(mixture, starts, memory, mixed, p)
+            term[:, :-1], term[:, -1] = state[entries].T, mixed
             _step(memory, coefficients, plan.starts, plan.bounds, p)
         if steps >= 2 * size:
             return terms[: 2 * size, :, 0]
@@ -140,16 +147,13 @@ def _sequences(kinematics: Kinematics) -> Residues:
 
 
 def _start(layout: Pencil, values: list[nmod], scale: nmod) -> Residues:
-    """y for the eight functions: `scale` times 1, σ_2, …, σ_{n-4}, and then any others."""
+    """y for `scale` times 1, σ_2, …, σ_{n-4}: one column each."""
     p = scale.modulus()
-    # The others only shorten the recurrence, so their values have no effect on the result.
-    start = np.random.default_rng(0).integers(-(p // 2), p // 2, (layout.size, WIDTH))
     # The monomials of degree 0 and 1 are combinations of the rows of degree 0 and 1.
     count = layout.legs - 3
     corner = nmod_mat(count, count, p)
     for row, column, index in layout.a[layout.a[:, 0] < count].tolist():
         corner[row, column] = values[index]
-    combinations = (corner.inv() * scale).tolist()
-    for lane, column in enumerate([0, *layout.sigma_columns[:-1]]):
-        start[:, lane] = to_residues(combinations[column], p, layout.size)[: layout.size]
-    return start
+    weights = (corner.inv() * scale).tolist()
+    columns = [to_residues(weights[column], p, layout.size) for column in [0, *layout.sigma_columns[:-1]]]
+    return np.column_stack(columns)[: layout.size]
