@@ -108,10 +108,7 @@ def test_refusals_name_the_cause(arguments, message):
             (value, -3)
             for value in (np.int8(-3), fmpz(-3), sympy.Integer(-3), -3.0, -3 + 0j, "−3", " - 3 ", "-3.")
         ),
-        *(
-            (value, "1/10")
-            for value in (0.1, np.float32(0.1), Decimal("0.1"), mpmath.mpf("0.1"), sympy.Float("0.1"))
-        ),
+        *((value, "1/10") for value in (0.1, np.float32(0.1), Decimal("0.1"), sympy.Float("0.1"))),
         *(
             (value, "1/10")
             for value in (fmpq(1, 10), sympy.Rational(1, 10), "1 / 10", "(1/10)", "+.1", "0,1")
@@ -120,6 +117,7 @@ def test_refusals_name_the_cause(arguments, message):
         ("-(3/4)", "-3/4"),
         ("(-3)/4", "-3/4"),
         ("0,125", "1/8"),
+        (mpmath.mpf("0.125"), "1/8"),
         (np.int64(2**62), 2**62),
     ],
 )

@@ -129,7 +129,7 @@ def _sections(rows: list[_Row]) -> tuple[list[str], list[_Row], list[_Row]]:
             continue
         elif not current and numbers < max(2, width - 1):
             header = header if momenta else row.cells
-        elif numbers == 0:
+        elif numbers == 0 and len(row.cells) != len(current[0].cells):
             raise InputError(f"line {row.line} is not a row of numbers: {shown(' '.join(row.cells))}")
         else:
             label = _LABEL.fullmatch(row.cells[0])
