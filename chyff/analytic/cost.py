@@ -6,7 +6,9 @@ from math import factorial
 
 from chyff.errors import LimitError
 
+# Both limit a worst case: most results factor, and cost far less.
 MAX_SECONDS = 1800
+MAX_TERMS = 10_000_000
 
 
 def seconds_per_lane(legs: int, outputs: int) -> float:

@@ -9,14 +9,13 @@ from math import comb, prod
 
 from flint import fmpz_mat
 
-from chyff.analytic.cost import MAX_SECONDS, hopeless, seconds_per_lane
+from chyff.analytic.cost import MAX_SECONDS, MAX_TERMS, hopeless, seconds_per_lane
 from chyff.formula.linear import unit_kinematics
 from chyff.integrands.poles import Channel, Poles, compatible
 from chyff.kinematics.invariants import channels, momentum_coordinates
 
 # Besides its coefficients, a polynomial costs a line and a check.
 _OVERHEAD_PROBES = 4
-_MOST_TERMS = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,7 @@ def plan(legs: int, poles: Sequence[Poles], degrees: Sequence[int]) -> tuple[lis
             coefficients = splits * comb(degree + variables - size - 1, degree)
             terms += coefficients * len(live)
             probes += (coefficients + _OVERHEAD_PROBES) * (level + degree + moving + 1 if size else 1)
-            if probes > allowed or terms > _MOST_TERMS:
+            if probes > allowed or terms > MAX_TERMS:
                 raise hopeless(f"it may have over {terms:,} terms and need over {probes:,} probes")
     return [Stage(-level, size, faces) for (level, size), faces in sorted(stages.items())], probes
 

@@ -7,6 +7,7 @@ from chyff.engine.run import Run
 from chyff.engine.sampler import Sampler
 from chyff.errors import InputError, LimitError
 from chyff.formula.nodes import Formula, product_of, sum_of
+from chyff.formula.spelling import ordered
 from chyff.numerators import master_form, pfaffian_form
 
 
@@ -35,4 +36,6 @@ def numerator_formula(legs: int, form: str, run: Run) -> tuple[Formula, int]:
     )
     coefficients, probes = quotients(Sampler(quantity, quantity.probes), run, homogeneous=True)
     terms = zip(coefficients, quantity.structures(), strict=True)
-    return sum_of(product_of([(coefficient, 1), (structure, 1)]) for coefficient, structure in terms), probes
+    return sum_of(
+        ordered(product_of([(coefficient, 1), (structure, 1)])) for coefficient, structure in terms
+    ), probes

@@ -15,20 +15,21 @@ from flint import fmpq, fmpq_mpoly_ctx
 import reconstruct
 from chyff.analytic.faces import Face, Stage, plan
 from chyff.analytic.leading import LeadingTerms
-from chyff.engine.quantities import Integrals
+from chyff.engine.quantities import Quantity
 from chyff.engine.run import PRIME_BITS, Run
 from chyff.engine.sampler import Sampler
 from chyff.formula.nodes import ZERO, Formula, Mandelstam, product_of, sum_of
 from chyff.formula.spelling import Speller, fraction
-from chyff.integrands.poles import pole_orders
+from chyff.integrands.poles import Poles
 from chyff.kinematics.invariants import momentum_coordinates
 
 
-def partial_fractions(integrals: Integrals, degrees: Sequence[int], run: Run) -> tuple[list[Formula], int]:
-    """The formula of each integral, which is homogeneous of the given degree, and the number of probes."""
-    poles = [pole_orders(integrand, integrals.legs) or {} for integrand in integrals.integrands]
-    stages, bound = plan(integrals.legs, poles, degrees)
-    sampler = Sampler(integrals, bound, len(degrees))
+def partial_fractions(
+    quantity: Quantity, poles: Sequence[Poles], degrees: Sequence[int], run: Run
+) -> tuple[list[Formula], int]:
+    """The formula of each output, from bounds on its poles and its homogeneous degree; and the probes."""
+    stages, bound = plan(quantity.legs, poles, degrees)
+    sampler = Sampler(quantity, bound, len(degrees))
     known: list[Formula] = [ZERO] * len(degrees)
     probes = 0
     for stage in stages:

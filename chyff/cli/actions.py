@@ -112,9 +112,9 @@ def evaluate(file: Path, order: str | None, where: PointFlags, output: OutputFla
         try:
             at = point = _point(where, result.legs)
         except RoundedPointError:
-            if where.prime or where.helicities:
+            if where.prime:
                 raise
-            at = read_rounded(where.at, legs=result.legs, metric=where.metric)
+            at = read_rounded(where.at, legs=result.legs, helicities=where.helicities, metric=where.metric)
     value = result.evaluate(at, order=order)
     if order is not None:
         subject = define(subject.kind, subject.legs, subject.expression, [order]).subject

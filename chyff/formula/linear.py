@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import random
+from collections.abc import Sequence
+from fractions import Fraction
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chyff.formula.nodes import Atom, Mandelstam, Momentum, dot
+from chyff.formula.nodes import Atom, Chain, Mandelstam, Momentum, dot
 from chyff.kinematics.invariants import Kinematics, channels, momentum_coordinates
 
 Vectors = NDArray[np.int64]
@@ -32,17 +35,57 @@ def named_forms(legs: int) -> tuple[list[Atom], Vectors]:
                 forms.append((size, dot(Momentum(left), Momentum(right)), s(union) - s(left) - s(right)))
     forms.sort(key=lambda form: (not isinstance(form[1], Mandelstam), form[0]))
     vectors = np.array([vector for _, _, vector in forms])
-    kept = sorted(first_occurrences(vectors).values())
+    kept = np.sort(np.unique(np.abs(_hashes(vectors)), return_index=True)[1])
     return [forms[index][1] for index in kept], vectors[kept]
 
 
-def first_occurrences(vectors: Vectors) -> dict[bytes, int]:
-    """For the `direction` of each row that is not zero, the first row that has it."""
-    rows = np.flatnonzero(vectors.any(axis=1))[::-1]
-    return dict(zip((row.tobytes() for row in directions(vectors[rows])), rows.tolist(), strict=True))
+def label_count(name: Atom) -> int:
+    """How many leg labels a named form is spelled with."""
+    ends = (name.left, name.right) if isinstance(name, Chain) else (name,)
+    return sum(len(end.legs) for end in ends if isinstance(end, Momentum | Mandelstam))
 
 
-def directions(vectors: Vectors) -> Vectors:
-    """Each row scaled to be primitive, with its first non-zero entry positive."""
-    leading = vectors[np.arange(len(vectors)), (vectors != 0).argmax(axis=1)]
-    return vectors // (np.gcd.reduce(vectors, axis=1) * np.sign(leading))[:, None]
+class FormIndex:
+    """Finds a vector among given rows, or among their sums and differences. Earlier rows are preferred."""
+
+    def __init__(self, rows: Vectors, costs: Sequence[int]) -> None:
+        self._rows, self._costs = rows, np.array(costs)
+        hashes = _hashes(rows)
+        self._signed = np.concatenate([hashes, -hashes])
+        self._keys, self._first = np.unique(np.abs(hashes), return_index=True)
+        contents = np.maximum(np.gcd.reduce(rows, axis=1), 1)
+        self._by_direction = dict(
+            zip(
+                np.abs(_hashes(rows // contents[:, None]))[::-1].tolist(),
+                range(len(rows) - 1, -1, -1),
+                strict=True,
+            )
+        )
+
+    def find(self, vector: Vectors) -> list[tuple[int, Fraction]]:
+        """(row, coefficient) for one row or two that add up to the vector; none if there are none."""
+        rows, place = self._rows, int(np.flatnonzero(vector)[0])
+        row = self._by_direction.get(abs(int(_hashes(vector // np.gcd.reduce(vector)))))
+        if row is not None and np.array_equal(rows[row] * vector[place], vector * rows[row, place]):
+            return [(row, Fraction(int(vector[place]), int(rows[row, place])))]
+
+        rest = np.abs(_hashes(vector) - self._signed)
+        places = np.searchsorted(self._keys, rest) % len(self._keys)
+        hits = np.flatnonzero(self._keys[places] == rest)
+        pairs = zip((hits % len(rows)).tolist(), self._first[places[hits]].tolist(), strict=True)
+        for first, second in sorted(pairs, key=lambda pair: (self._costs[list(pair)].sum(), pair[::-1])):
+            for a, b in product((1, -1), repeat=2):
+                if np.array_equal(a * rows[first] + b * rows[second], vector):
+                    return sorted([(first, Fraction(a)), (second, Fraction(b))])
+        return []
+
+
+def _hashes(vectors: Vectors) -> Vectors:
+    """Linear, so that the hash of a sum is the sum of the hashes. Every match is confirmed exactly."""
+    return vectors @ _weights(vectors.shape[-1])
+
+
+@cache
+def _weights(count: int) -> Vectors:
+    rng = random.Random(count)
+    return np.array([rng.getrandbits(54) for _ in range(count)], dtype=np.int64)

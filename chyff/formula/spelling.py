@@ -10,12 +10,21 @@ from math import gcd, lcm
 import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpz_mat
 
-from chyff.formula.linear import Vectors, directions, first_occurrences, named_forms, unit_kinematics
-from chyff.formula.nodes import Atom, Formula, Mandelstam, Product, product_of, sum_of
+from chyff.formula.bases import fewest_terms
+from chyff.formula.linear import FormIndex, Vectors, label_count, named_forms, unit_kinematics
+from chyff.formula.nodes import (
+    Atom,
+    Chain,
+    Formula,
+    Mandelstam,
+    Momentum,
+    Product,
+    Sum,
+    atoms,
+    product_of,
+    sum_of,
+)
 from chyff.kinematics.invariants import channel, channels, momentum_coordinates
-
-# The search for a shorter basis costs about a hundred substitutions a step, so longer polynomials are left.
-_MOST_TERMS_TO_SHORTEN = 3000
 
 
 class Speller:
@@ -32,16 +41,14 @@ class Speller:
 
     def quotient(self, constant: Fraction, factors: Iterable[tuple[fmpq_mpoly, int]]) -> Formula:
         """constant × Π factor^exponent, the simplest factors first."""
-        spelled = product_of(((self.polynomial(factor), exponent) for factor, exponent in factors), constant)
-        if not isinstance(spelled, Product):
-            return spelled
-        return product_of(sorted(spelled.factors, key=_simplest), spelled.constant)
-
-    def polynomial(self, polynomial: fmpq_mpoly) -> Formula:
-        key = str(polynomial)
-        if key not in self._spelled:
-            self._spelled[key] = self._named(polynomial) or self._shortened(polynomial)
-        return self._spelled[key]
+        spelled: list[tuple[Formula, int]] = []
+        for factor, exponent in sorted(factors, key=lambda item: item[1] > 0):
+            key = str(factor)
+            if key not in self._spelled:
+                poles = [atom for formula, power in spelled if power < 0 for atom in atoms(formula)]
+                self._spelled[key] = self._named(factor) or self._shortened(factor, poles)
+            spelled.append((self._spelled[key], exponent))
+        return ordered(product_of(spelled, constant))
 
     @cached_property
     def _forms(self) -> tuple[Vectors, int]:
@@ -52,49 +59,37 @@ class Speller:
         return named_forms(self._legs)[1] @ change[:, self._vanishing :], int(denominator)
 
     @cached_property
-    def _by_direction(self) -> dict[bytes, int]:
-        return first_occurrences(self._forms[0])
+    def _index(self) -> FormIndex:
+        return FormIndex(self._forms[0], [label_count(name) for name in named_forms(self._legs)[0]])
 
     def _named(self, polynomial: fmpq_mpoly) -> Formula | None:
-        terms = polynomial.to_dict()
-        if any(sum(powers) != 1 or value.q != 1 or abs(value) > 2**31 for powers, value in terms.items()):
+        """A linear form as one named form, or as the shortest sum or difference of two."""
+        if polynomial.total_degree() != 1:
             return None
-        vector = sum(np.array(powers, dtype=np.int64) * int(value) for powers, value in terms.items())
-        index = self._by_direction.get(directions(np.array([vector])).tobytes())
-        if index is None:
+        terms = list(polynomial.terms())
+        if any(not any(powers) or value.q != 1 or abs(value) > 2**31 for powers, value in terms):
             return None
-        rows, denominator = self._forms
-        place = int(np.flatnonzero(vector)[0])
-        scale = Fraction(int(vector[place]) * denominator, int(rows[index, place]))
-        return product_of([(named_forms(self._legs)[0][index], 1)], scale)
+        vector = sum(np.array(powers, dtype=np.int64) * int(value) for powers, value in terms)
+        parts = self._index.find(vector * self._forms[1])
+        if not parts:
+            return None
+        names, lead = named_forms(self._legs)[0], parts[0][1]
+        return product_of([(sum_of(product_of([(names[row], 1)], c / lead) for row, c in parts), 1)], lead)
 
-    def _shortened(self, polynomial: fmpq_mpoly) -> Formula:
-        """Trade one variable at a time for another s_I, as long as that leaves fewer terms."""
-        context, (rows, denominator) = polynomial.context(), self._forms
-        names: list[Atom] = [Mandelstam(channel(s, self._legs)) for s in self._basis[self._vanishing :]]
-        gens = list(context.gens())
-        others = {
-            name: sum(
-                (x * fmpq(int(c), denominator) for x, c in zip(gens, row, strict=True)), context.constant(0)
-            )
-            for name, row in zip(named_forms(self._legs)[0], rows[: len(channels(self._legs))], strict=False)
-        }
-        while 1 < len(polynomial) <= _MOST_TERMS_TO_SHORTEN:
-            best = None
-            used = polynomial.degrees()
-            for name, form in others.items():
-                for powers, value in form.to_dict().items() if len(form) > 1 else ():
-                    k = powers.index(1)
-                    if used[k]:
-                        change = [*gens[:k], gens[k] + (gens[k] - form) / value, *gens[k + 1 :]]
-                        trial = polynomial.compose(*change)
-                        if len(trial) < len(best[0] if best else polynomial):
-                            best = (trial, change, k, name)
-            if best is None:
-                break
-            polynomial, change, k, names[k] = best
-            others = {name: form.compose(*change) for name, form in others.items()}
-        return polynomial_formula(polynomial, names)
+    def _shortened(self, polynomial: fmpq_mpoly, poles: Sequence[Atom]) -> Formula:
+        (rows, denominator), count = self._forms, len(channels(self._legs))
+        names = named_forms(self._legs)[0][:count]
+        start = [names.index(Mandelstam(channel(s, self._legs))) for s in self._basis[self._vanishing :]]
+        hints = [names.index(pole) for pole in poles if pole in names]
+        polynomial, chosen = fewest_terms(polynomial, rows[:count].tolist(), denominator, start, hints)
+        return polynomial_formula(polynomial, [names[index] for index in chosen])
+
+
+def ordered(formula: Formula) -> Formula:
+    """A product with its simplest factors first."""
+    if not isinstance(formula, Product):
+        return formula
+    return product_of(sorted(formula.factors, key=_simplest), formula.constant)
 
 
 def polynomial_formula(polynomial: fmpq_mpoly, names: Sequence[Atom]) -> Formula:
@@ -105,8 +100,8 @@ def polynomial_formula(polynomial: fmpq_mpoly, names: Sequence[Atom]) -> Formula
     values = [value for _, value in terms]
     content = Fraction(gcd(*(v.numerator for v in values)), lcm(*(v.denominator for v in values)))
     content = content if values[0] > 0 else -content
-    atoms = [names[k] for k in ranks]
-    total = sum_of(product_of(zip(atoms, powers, strict=True), value / content) for powers, value in terms)
+    ranked = [names[k] for k in ranks]
+    total = sum_of(product_of(zip(ranked, powers, strict=True), value / content) for powers, value in terms)
     return product_of([(total, 1)], content)
 
 
@@ -114,8 +109,13 @@ def fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
-def _simplest(factor: tuple[Formula, int]) -> tuple[int, int, object]:
-    base = factor[0]
-    if isinstance(base, Mandelstam):
-        return 0, len(base.legs), base.legs
-    return 1, len(getattr(base, "terms", ())), repr(base)
+def _simplest(factor: tuple[Formula, int]) -> tuple[int, int, tuple[int, ...]]:
+    """s_I by size, then k_A·k_B, then sums by length, then whatever holds polarisations, as it stands."""
+    match factor[0]:
+        case Mandelstam(legs):
+            return 0, len(legs), legs
+        case Chain(Momentum(left), (), Momentum(right)):
+            return 1, len(left + right), left + right
+        case Sum(terms):
+            return 2, len(terms), ()
+    return 3, 0, ()
