@@ -1,4 +1,6 @@
-"""Euclid's algorithm on polynomials. It is quadratic, but in vectors it beats FLINT's up to degree 8!."""
+"""Euclid's algorithm on polynomials. It is quadratic, but with AVX-512 several times faster than FLINT's at
+nine and ten legs, and about level at eleven.
+"""
 
 import numpy as np
 
