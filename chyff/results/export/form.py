@@ -84,6 +84,7 @@ _PROCEDURES = """\
     #call chains
     #call `values'
   endargument;
+  #call chains
   #call `values'
   id [value]([a]?) = [a];
   id den([a]?number_) = 1/[a];
