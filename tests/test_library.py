@@ -1,0 +1,75 @@
+"""chyff as a guest in another program."""
+
+import multiprocessing
+import pickle
+import random
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+
+import chyff
+from chyff.engine import solutions
+from tests.helpers import PRIME
+
+
+def loaded_after(code):
+    script = f"import sys\n{code}\nprint(*sys.modules)"
+    return set(
+        subprocess.run(
+            [sys.executable, "-c", script], capture_output=True, text=True, check=True
+        ).stdout.split()
+    )
+
+
+def test_small_jobs_load_no_compiler():
+    modules = loaded_after(
+        "import chyff, reconstruct\n"
+        "str(chyff.numerator(5)), chyff.numerator(7), chyff.amplitude(5, 'gravity')\n"
+        "chyff.amplitude(8, 'yang-mills', at=chyff.point(8, prime=2**31 - 1))"
+    )
+    assert "flint" in modules
+    assert not modules & {"numba", "sympy", "dask", "distributed", "typer"}
+
+
+def test_help_loads_no_mathematics():
+    modules = loaded_after("from chyff.cli import main\ntry: main(['--help'])\nexcept SystemExit: pass")
+    assert "typer" in modules
+    assert not modules & {"flint", "numpy", "lark"}
+
+
+def test_every_public_name_exists():
+    assert all(getattr(chyff, name) for name in chyff.__all__)
+    with pytest.raises(AttributeError):
+        _ = chyff.define
+
+
+def test_a_mistyped_keyword_is_not_ignored():
+    with pytest.raises(TypeError, match="'order'"):
+        chyff.integral(4, "PT(1,2,3,4)^2", at=chyff.point(4), order=(1, 3, 2, 4))
+
+
+def test_solutions_build_one_algebra_for_many_integrands(monkeypatch):
+    point, theories = chyff.point(6, prime=PRIME), ["yang-mills", "gravity", "nlsm"]
+    expected = [chyff.amplitude(6, theory, at=point) for theory in theories]
+    built, real = [], solutions.QuotientAlgebra
+    monkeypatch.setattr(solutions, "QuotientAlgebra", lambda kinematics: built.append(1) or real(kinematics))
+    shared = chyff.Solutions(point)
+    assert [chyff.amplitude(6, theory, at=shared) for theory in theories] == expected
+    assert len(built) == 1
+    assert chyff.amplitude(6, "gravity", at=pickle.loads(pickle.dumps(shared))) == expected[1]
+
+
+def test_threads_and_processes_give_the_same_and_nothing_is_printed(capfd):
+    state, point = random.getstate(), chyff.point(6)
+    expected = chyff.amplitude(6, "gravity", at=point)
+    shared = chyff.Solutions(point)
+    with ThreadPoolExecutor(4) as threads:
+        assert set(threads.map(lambda _: chyff.amplitude(6, "gravity", at=shared), range(8))) == {expected}
+        assert len(set(threads.map(chyff.numerator, [5] * 4))) == 1
+    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as processes:
+        assert chyff.amplitude(6, "gravity", at=point, executor=processes) == expected
+        assert processes.submit(chyff.numerator, 4).result() == chyff.numerator(4)
+    assert random.getstate() == state
+    assert capfd.readouterr() == ("", "")
