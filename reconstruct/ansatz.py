@@ -4,6 +4,7 @@ import random
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -14,7 +15,7 @@ from flint import nmod_mat
 from .boxes import Box
 from .checking import check_points
 from .coefficients import Coefficients, margin_after
-from .errors import AnsatzError, Unlucky, UnluckyPrime
+from .errors import AnsatzError, SingularError, Unlucky, UnluckyPrime
 from .field import FieldArray, vector
 from .field.vector import Residues
 from .jobs import Primes, probing, read_variables, with_retries
@@ -23,6 +24,8 @@ from .probing import Prober
 from .rationals import check_primes
 from .scheduling import Progress
 from .store import StoreLike
+
+_SINGULAR_PRIMES = 10
 
 
 @dataclass(frozen=True)
@@ -107,7 +110,13 @@ class _Fitter:
     def fit(self, failures: int) -> tuple[list[list[Fraction]], list[int]]:
         """For each output the coefficients of the independent functions, and which functions those are."""
         p = next(self.primes)
-        size = len(random_sample(self.basis, p, 1, self.rng).values)
+        for _ in range(_SINGULAR_PRIMES):
+            with suppress(UnluckyPrime):
+                size = len(random_sample(self.basis, p, 1, self.rng).values)
+                break
+            p = next(self.primes)
+        else:
+            raise SingularError("the ansatz is singular at every point tried")
         pivots = _row_reduce(random_sample(self.basis, p, size + 2, self.rng).values.T, p)[1]
         self.prober.begin("fit", len(pivots) + spare_points(p))
         matrix, values = self._equations(p, len(pivots) + spare_points(p), pivots)

@@ -158,7 +158,8 @@ def _first_line(line: Line, degree: int | None) -> list[Output]:
         lambda sample: sample.values, 2 if degree is None else min(degree + 2, 16), limit
     )
     if functions is None:
-        line.prober.check_deterministic()
+        sample = line.sample(1)
+        line.prober.check_deterministic((line.prime, sample.points, sample.values))
         raise NotRationalError(
             f"the black box is not a rational function whose degrees add up to at most {limit}; "
             "if they are higher, give them as degrees="

@@ -10,6 +10,9 @@ from flint import fmpz_mat, nmod_mat
 
 # A vector is believed when chance would put one so short in the lattice less than once in 2^26 times.
 _EVIDENCE_BITS = 26
+# A factor such as x - √2·y exists modulo p only, and some multiple of it has entries near √p however many
+# points there are. The squares of a form's entries must be this many bits smaller than p.
+_MULTIPLE_BITS = 14
 
 
 def vanishing_form(points: list[list[int]], p: int) -> list[int] | None:
@@ -26,6 +29,8 @@ def vanishing_form(points: list[list[int]], p: int) -> list[int] | None:
         basis.append([-row[i] for row in reduced] + [int(i == j) for j in range(rank, width)])
     lattice = fmpz_mat(basis).lll()
     form = [int(lattice[0, j]) for j in range(width)]
+    if max(map(abs, form)) ** 2 << _MULTIPLE_BITS > p:
+        return None
     return form if is_convincing(sum(map(abs, form)), width, rank, p) else None
 
 

@@ -88,7 +88,7 @@ class Line:
             if len(sample) >= enough:
                 return None
             if degree >= MAX_DEGREE and done < _SUSPICIOUS_LENGTH <= len(sample):
-                self.prober.check_deterministic()
+                self.prober.check_deterministic((self.prime, sample.points[:, :24], sample.values[:, :24]))
             count = min(len(sample) + max(2, len(sample) // 16), enough)
 
     def remainders(self, outputs: list[Output], first: int | None = None) -> list[Quotient]:

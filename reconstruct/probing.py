@@ -78,10 +78,10 @@ class Prober:
                 self._witness = prime, points[:, batch.valid][:, :4], batch.values[:, batch.valid][:, :4]
         return batch
 
-    def check_deterministic(self) -> None:
-        """Ask the first questions again."""
-        if self._witness is not None:
-            prime, points, values = self._witness
+    def check_deterministic(self, answers: tuple[int, Residues, Residues] | None = None) -> None:
+        """Ask again the first few questions, or those of `answers`: a prime, points and their values."""
+        if answers := answers or self._witness:
+            prime, points, values = answers
             again = self.probe(prime, points, tag=f"again {self.count}")
             if not np.array_equal(again.values[:, again.valid], values[:, again.valid]):
                 raise NotDeterministicError(

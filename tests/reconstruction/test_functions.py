@@ -1,0 +1,281 @@
+"""The interface of `rational_function`: results, hints, bad luck, bad boxes and bad arguments."""
+
+import itertools
+import pickle
+import random
+import subprocess
+import sys
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx, nmod, nmod_mat
+
+from benchmarks.reconstruction import as_box, functions
+from reconstruct import (
+    BudgetError,
+    FieldArray,
+    NotDeterministicError,
+    NotRationalError,
+    SingularError,
+    pointwise,
+    rational_function,
+)
+
+from .support import Products, assert_is, dense, linear, ring
+
+XY = ["x", "y"]
+x, y = fmpq_mpoly_ctx.get(XY, "lex").gens()
+
+
+def hard(x, y):
+    return (x**3 * y + 2 * y**2 - 5) ** 2 / (x**2 + y**3 + x * y)
+
+
+HARD = [(x**3 * y + 2 * y**2 - 5, 2), (x**2 + y**3 + x * y, -1)]
+
+
+@pytest.mark.parametrize("entry", functions(), ids=lambda entry: entry["name"])
+def test_reference_functions_within_their_targets(entry):
+    names = [f"z{i + 1}" for i in range(entry["variables"])]
+    box, seen = as_box(entry["function"]), []
+    result = rational_function(lambda *z: seen.append(len(z[0])) or box(*z), names)
+    gens = fmpq_mpoly_ctx.get(names, "lex").gens()
+    top, bottom = (as_box(side)(*gens) for side in entry["function"].split("/"))
+    scale = bottom.leading_coefficient()
+    assert (result.numerator, result.denominator) == (top / scale, bottom / scale)
+    assert result.probes == sum(seen) <= entry["target_probes"]
+
+
+def test_the_result():
+    import sympy
+
+    result = rational_function(lambda x, y: Fraction(-3, 4) * (x + 2 * y) ** 3 / (y**2 - x) / y, XY)
+    assert result.variables == ("x", "y")
+    assert result.constant == Fraction(3, 4)
+    assert result.factors == ((x + 2 * y, 3), (y, -1), (x - y**2, -1))
+    assert (result.numerator, result.denominator) == (3 * (x + 2 * y) ** 3 / 4, y * (x - y**2))
+    assert str(result) == "3*(x + 2*y)^3/(4*y*(x - y^2))"
+    a, b = sympy.symbols("x y")
+    assert sympy.cancel(result.to_sympy() - 3 * (a + 2 * b) ** 3 / (4 * b * (a - b**2))) == 0
+    assert "frac" in result._repr_latex_()
+    copy = pickle.loads(pickle.dumps(result))
+    assert (copy, copy.probes, hash(copy)) == (result, result.probes, hash(result))
+    assert result != rational_function(lambda x, y: Fraction(3, 4) * x, XY)
+    with pytest.raises(AttributeError):
+        result.constant = 1
+
+
+def test_sequences_constants_and_zeros():
+    results = rational_function(lambda x, y: (0, x - x, Fraction(-2, 3), 1 / x, x + y, -x * y, 10**40), XY)
+    assert list(map(str, results)) == ["0", "0", "-2/3", "1/x", "x + y", "-x*y", str(10**40)]
+    assert (results[0].numerator, results[0].denominator, results[0].factors) == (0, 1, ())
+    assert [str(result) for result in rational_function(lambda x: [x], ["x"])] == ["x"]
+    assert rational_function(lambda x: [], ["x"]) == []
+
+
+def test_no_variables():
+    assert rational_function(lambda: Fraction(5, 3), []).constant == Fraction(5, 3)
+    box = pointwise(lambda point, p: [7 * pow(2, -1, p), 0])
+    results = rational_function(box, [], degrees=(0, 0), homogeneous=True, factors=[()])
+    assert [result.constant for result in results] == [Fraction(7, 2), 0]
+
+
+def test_names_stay_text():
+    import sympy
+
+    name = "__import__('os')"
+    assert rational_function(lambda v: v, [name]).to_sympy() == sympy.Symbol(name)
+
+
+def test_a_pointwise_box_on_flint_matrices():
+    def entry(point, p):
+        a, b = point
+        return nmod_mat([[a, 1], [b, a]], p).inv()[0, 1]
+
+    assert_is(rational_function(pointwise(entry), XY), [(y - x**2, -1)])
+    values = pointwise(entry)(FieldArray([1, 2], 7), FieldArray([1, 1], 7))
+    assert (values.valid.tolist(), values.values[1]) == ([False, True], 2)
+
+
+def test_hints_save_probes():
+    rng, context = random.Random(0), ring(27)
+    forms = [[rng.randint(-(10**9), 10**9) for _ in range(27)] for _ in range(500)]
+    quadric = linear(rng, context, homogeneous=True) ** 2 - context.gen(0) * context.gen(1)
+    a, b = (sum(c * v for c, v in zip(form, context.gens(), strict=True)) for form in forms[:2])
+    output = [(a, 2), (b, -1), (quadric, -1)]
+    hints = [[-3 * c for c in forms[0]], *np.array(forms[2:]), b * quadric, [2**80] * 27, [0] * 27]
+    [result] = rational_function(Products(output).box, context.names(), factors=hints, homogeneous=True)
+    assert_is(result, output)
+    assert result.probes <= 10
+
+
+def test_polynomial_hints_are_matched_by_name():
+    b, a = fmpz_mpoly_ctx.get(("y", "x"), "deglex").gens()
+    hints = [a**3 * b + 2 * b**2 - 5, a**2 + b**3 + a * b, (10**20, 1, 7)]
+    result = rational_function(lambda x, y: hard(x, y) * (10**20 * x + y + 7), XY, factors=hints)
+    assert_is(result, [*HARD, (10**20 * x + y + 7, 1)])
+    assert result.probes <= 20
+
+
+@pytest.mark.parametrize(
+    "hints",
+    [
+        {"degrees": (1, 0)},
+        {"degrees": (900, 900)},
+        {"homogeneous": True},
+        {"factors": [x + y, (1, 5), x**2 + 1]},
+    ],
+)
+def test_wrong_hints_do_no_harm(hints):
+    assert_is(rational_function(hard, XY, **hints), HARD)
+    assert_is(rational_function(lambda x, y: x**2 + y + 1, XY, **hints), [(x**2 + y + 1, 1)])
+
+
+def primes_used(box):
+    primes = []
+    rational_function(lambda x, y: primes.append(x.prime) or box(x, y), XY)
+    return list(dict.fromkeys(primes))
+
+
+@pytest.mark.parametrize("power", [1, -1])
+@pytest.mark.parametrize("which", [0, 1])
+def test_a_prime_that_divides_the_constant(power, which):
+    p = primes_used(hard)[which]
+    result = rational_function(lambda x, y: hard(x, y) * Fraction(p) ** power, XY)
+    assert_is(result, [(p * x**0, power), *HARD])
+
+
+@pytest.mark.parametrize("which", [0, 1])
+@pytest.mark.parametrize("shape", ["term", "leading", "shifted", "cancels", "linear"])
+def test_unlucky_primes(shape, which):
+    def parts(p, x, y):
+        return {
+            "term": (x**3 + p * x * y + 3**60, x * y + 2),
+            "leading": (p * x**5 + x * y + 1, y**2 + x),
+            "shifted": ((p + 1) * x**2 + y**3, x * y + 2),
+            "cancels": (x * y + 1 + p, x * y + 1),
+            "linear": (x + (p + 2) * y, x - y),
+        }[shape]
+
+    def box_for(p):
+        return lambda x, y: parts(p, x, y)[0] / parts(p, x, y)[1]
+
+    p = primes_used(box_for(5))[which]
+    assert_is(rational_function(box_for(p), XY), list(zip(parts(p, x, y), (1, -1), strict=True)))
+
+
+@pytest.mark.parametrize("outputs", [1, 6])
+def test_points_and_primes_at_which_only_the_box_is_singular(outputs):
+    rng = random.Random(outputs)
+    products = [
+        [(dense(rng, ring(2), 4, bits=80), 1), (dense(rng, ring(2), 2), -(outputs == 1))]
+        for _ in range(outputs)
+    ]
+    function = Products(*products)
+
+    def fragile(point, p):
+        if point[0] % 5 == 0 or p % 4 == 3:
+            raise ZeroDivisionError
+        return function(point, p)
+
+    for result, product in zip(rational_function(pointwise(fragile), ["x0", "x1"]), products, strict=True):
+        assert_is(result, product)
+
+
+def test_one_wrong_answer_is_never_believed():
+    for glitch in range(0, rational_function(hard, XY).probes, 3):
+        calls = itertools.count()
+
+        def box(point, p, calls=calls, glitch=glitch):
+            return hard(*(nmod(v, p) for v in point)) + (next(calls) == glitch)
+
+        try:
+            assert_is(rational_function(pointwise(box), XY), HARD)
+        except NotDeterministicError:
+            assert glitch < 14  # on the first line, whose points are asked for again
+
+
+def test_a_box_that_is_not_rational():
+    with pytest.raises(NotRationalError, match="degrees="):
+        rational_function(pointwise(lambda point, p: point[0] ^ point[1]), XY)
+
+
+def test_a_box_that_is_another_function_in_each_prime():
+    with pytest.raises(NotRationalError, match="over Q"):
+        rational_function(lambda x, y: x ** (x.prime % 101) + y, XY)
+    with pytest.raises(BudgetError, match="not rational numbers"):
+        rational_function(lambda x, y: x**2 + pow(3, x.prime // 7 + 2**40, x.prime) * y**2, XY, max_primes=40)
+
+
+def test_a_box_that_is_not_deterministic():
+    rng = random.Random(0)
+    with pytest.raises(NotDeterministicError, match="two answers"):
+        rational_function(lambda x, y: x + rng.randrange(10**9), XY)
+    lengths = itertools.count(1)
+    with pytest.raises(NotDeterministicError, match="outputs"):
+        rational_function(lambda x, y: [x] * next(lengths), XY)
+
+
+@pytest.mark.parametrize(
+    "box", [lambda x, y: 1 / (x - x), lambda x, y: [x, y / 0], pointwise(lambda _, p: 1 // 0)]
+)
+def test_a_box_that_is_singular_everywhere(box):
+    with pytest.raises(SingularError, match="every point"):
+        rational_function(box, XY)
+
+
+def test_the_budget_is_exact():
+    needed = rational_function(hard, XY).probes
+    assert rational_function(hard, XY, max_probes=needed).probes == needed
+    seen = []
+    with pytest.raises(BudgetError, match=f"max_probes={needed - 1}"):
+        rational_function(lambda x, y: seen.append(len(x)) or hard(x, y), XY, max_probes=needed - 1)
+    assert sum(seen) < needed
+
+
+def test_an_exception_in_the_box_reaches_the_caller():
+    def broken(*arguments):
+        raise KeyError("mine")
+
+    for box in (broken, pointwise(broken)):
+        with pytest.raises(KeyError, match="mine"):
+            rational_function(box, XY)
+
+
+@pytest.mark.parametrize(
+    ("box", "variables", "options", "error", "message"),
+    [
+        (3, XY, {}, TypeError, "callable"),
+        (hard, "xy", {}, TypeError, "sequence of names"),
+        (hard, ["x", "x"], {}, ValueError, "twice"),
+        (hard, ["x", "ε"], {}, ValueError, "ASCII"),
+        (hard, XY, {"prime_bits": 64}, ValueError, "prime_bits"),
+        (hard, XY, {"max_probes": 0}, ValueError, "max_probes"),
+        (hard, XY, {"batch_size": 0}, ValueError, "batch_size"),
+        (hard, XY, {"degrees": (1, -1)}, ValueError, "degrees"),
+        (hard, XY, {"degrees": 3}, ValueError, "degrees"),
+        (hard, XY, {"homogeneous": "yes"}, ValueError, "homogeneous"),
+        (hard, XY, {"factors": ["x+y"]}, TypeError, "sequence of integers"),
+        (hard, XY, {"factors": [(1,)]}, ValueError, "2 coefficients"),
+        (hard, XY, {"factors": [(1, 0.5)]}, TypeError, "integers"),
+        (hard, XY, {"factors": [ring(1).gen(0)]}, ValueError, "x0"),
+        (lambda x, y: 0.5, XY, {}, TypeError, "float"),
+        (lambda x, y: [[x]], XY, {}, TypeError, "flat"),
+        (lambda x, y: FieldArray([1], 7), XY, {}, ValueError, "modulo 7"),
+        (pointwise(lambda point, p: None), XY, {}, TypeError, "NoneType"),
+        (pointwise(lambda point, p: nmod(1, 7)), XY, {}, ValueError, "modulo 7"),
+    ],
+)
+def test_bad_arguments(box, variables, options, error, message):
+    with pytest.raises(error, match=message):
+        rational_function(box, variables, **options)
+
+
+def test_small_jobs_load_nothing_heavy():
+    code = (
+        "import sys, reconstruct\n"
+        "reconstruct.rational_function(lambda x, y: (x + y + 1) ** 9 / (x * y + 2) + 1, ['x', 'y'])\n"
+        "print(sorted({'numba', 'sympy', 'distributed', 'chyff'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
