@@ -11,6 +11,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NamedTuple
 
+PRIME = 2**50 - 27
+
 
 class Timing(NamedTuple):
     value: Any

@@ -10,7 +10,7 @@ from math import comb, prod
 from flint import fmpz_mat
 
 from chyff.analytic.cost import MAX_SECONDS, MAX_TERMS, hopeless, seconds_per_lane
-from chyff.formula.linear import unit_kinematics
+from chyff.formula.linear import Vectors, basis_change, unit_kinematics
 from chyff.integrands.poles import Channel, Poles, compatible
 from chyff.kinematics.invariants import channels, momentum_coordinates
 
@@ -38,16 +38,13 @@ class Face:
         ]
 
     @cached_property
-    def _inverse(self) -> tuple[fmpz_mat, int]:
-        s = unit_kinematics(self.legs).s
-        matrix, denominator = fmpz_mat([s(channel).tolist() for channel in self.basis]).inv().numer_denom()
-        return matrix, int(denominator)
+    def _change(self) -> tuple[Vectors, int]:
+        return basis_change(self.legs, self.basis)
 
     def in_basis(self, subsets: Sequence[Channel]) -> tuple[list[list[int]], int]:
         """The coefficients of each s_I in `basis`, over one denominator."""
-        (matrix, denominator), s = self._inverse, unit_kinematics(self.legs).s
-        rows = fmpz_mat([s(subset).tolist() for subset in subsets]) * matrix
-        return [list(map(int, row)) for row in rows.tolist()], denominator
+        (matrix, denominator), s = self._change, unit_kinematics(self.legs).s
+        return [(s(subset) @ matrix).tolist() for subset in subsets], denominator
 
     @cached_property
     def moving(self) -> Poles:

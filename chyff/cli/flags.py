@@ -49,7 +49,7 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the fields of each dataclass parameter in its place, and hand the command the dataclass."""
     own = inspect.signature(command).parameters
     groups = {
-        name: inspect.signature(p.annotation).parameters
+        name: inspect.signature(own[name].annotation).parameters
         for name, p in own.items()
         if is_dataclass(p.annotation)
     }

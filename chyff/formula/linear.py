@@ -9,6 +9,7 @@ from functools import cache
 from itertools import combinations, product
 
 import numpy as np
+from flint import fmpq_mat
 from numpy.typing import NDArray
 
 from chyff.formula.nodes import Atom, Chain, Mandelstam, Momentum, dot
@@ -21,6 +22,13 @@ Vectors = NDArray[np.int64]
 def unit_kinematics(legs: int) -> Kinematics:
     """Each invariant as its vector of coefficients in the momentum coordinates."""
     return Kinematics.from_coordinates(legs, list(np.eye(len(momentum_coordinates(legs)), dtype=np.int64)))
+
+
+def basis_change(legs: int, basis: Sequence[tuple[int, ...]]) -> tuple[Vectors, int]:
+    """(M, d): a vector times M/d is the same linear form in the s_I of this basis."""
+    s = unit_kinematics(legs).s
+    inverse, denominator = fmpq_mat([s(subset).tolist() for subset in basis]).inv().numer_denom()
+    return np.array([list(map(int, row)) for row in inverse.tolist()], dtype=np.int64), int(denominator)
 
 
 @cache

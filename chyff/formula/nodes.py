@@ -64,6 +64,10 @@ class Symbol:
 class Sum:
     terms: tuple[Formula, ...]
 
+    def __hash__(self) -> int:
+        # A long sum is looked up often, and its ends are enough to tell it from the others.
+        return hash((len(self.terms), self.terms[:1], self.terms[-1:]))
+
 
 @dataclass(frozen=True, slots=True)
 class Product:
@@ -71,6 +75,9 @@ class Product:
 
     constant: Fraction
     factors: tuple[tuple[Formula, int], ...] = ()
+
+    def __hash__(self) -> int:
+        return hash((self.constant.numerator, self.factors))
 
 
 Atom: TypeAlias = Mandelstam | Chain | Trace | Master | Symbol
@@ -94,7 +101,7 @@ def sum_of(terms: Iterable[Formula]) -> Formula:
     for term in terms:
         if isinstance(term, Sum):
             flat += term.terms
-        elif term != ZERO:
+        elif not isinstance(term, Product) or term.constant:
             flat.append(term)
     return Sum(tuple(flat)) if len(flat) > 1 else flat[0] if flat else ZERO
 
@@ -104,14 +111,14 @@ def product_of(factors: Iterable[tuple[Formula, int]], constant: Fraction | int 
     value = Fraction(constant)
     powers: dict[Formula, int] = {}
     for factor, exponent in factors:
-        parts: Iterable[tuple[Formula, int]] = [(factor, 1)]
         if isinstance(factor, Product):
-            value *= factor.constant**exponent
-            parts = factor.factors
-        for part, power in parts:
-            powers[part] = powers.get(part, 0) + power * exponent
-    kept = tuple((factor, exponent) for factor, exponent in powers.items() if exponent and value)
-    if value == 1 and len(kept) == 1 and kept[0][1] == 1:
+            value *= factor.constant if exponent == 1 else factor.constant**exponent
+            for part, power in factor.factors:
+                powers[part] = powers.get(part, 0) + power * exponent
+        elif exponent:
+            powers[factor] = powers.get(factor, 0) + exponent
+    kept = tuple(item for item in powers.items() if item[1]) if value else ()
+    if len(kept) == 1 and kept[0][1] == 1 and value == 1:
         return kept[0][0]
     return Product(value, kept)
 

@@ -8,10 +8,10 @@ from functools import cached_property
 from math import gcd, lcm
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly, fmpz_mat
+from flint import fmpq, fmpq_mpoly
 
 from chyff.formula.bases import fewest_terms
-from chyff.formula.linear import FormIndex, Vectors, label_count, named_forms, unit_kinematics
+from chyff.formula.linear import FormIndex, Vectors, basis_change, label_count, named_forms
 from chyff.formula.nodes import (
     Atom,
     Chain,
@@ -53,10 +53,8 @@ class Speller:
     @cached_property
     def _forms(self) -> tuple[Vectors, int]:
         """The named forms in our variables, as integer rows over one denominator."""
-        s = unit_kinematics(self._legs).s
-        inverse, denominator = fmpz_mat([s(subset).tolist() for subset in self._basis]).inv().numer_denom()
-        change = np.array([[int(entry) for entry in row] for row in inverse.tolist()], dtype=np.int64)
-        return named_forms(self._legs)[1] @ change[:, self._vanishing :], int(denominator)
+        change, denominator = basis_change(self._legs, self._basis)
+        return named_forms(self._legs)[1] @ change[:, self._vanishing :], denominator
 
     @cached_property
     def _index(self) -> FormIndex:
@@ -69,7 +67,9 @@ class Speller:
         terms = list(polynomial.terms())
         if any(not any(powers) or value.q != 1 or abs(value) > 2**31 for powers, value in terms):
             return None
-        vector = sum(np.array(powers, dtype=np.int64) * int(value) for powers, value in terms)
+        vector = np.array([int(value) for _, value in terms]) @ np.array(
+            [powers for powers, _ in terms], np.int64
+        )
         parts = self._index.find(vector * self._forms[1])
         if not parts:
             return None
@@ -89,7 +89,7 @@ def ordered(formula: Formula) -> Formula:
     """A product with its simplest factors first."""
     if not isinstance(formula, Product):
         return formula
-    return product_of(sorted(formula.factors, key=_simplest), formula.constant)
+    return Product(formula.constant, tuple(sorted(formula.factors, key=_simplest)))
 
 
 def polynomial_formula(polynomial: fmpq_mpoly, names: Sequence[Atom]) -> Formula:

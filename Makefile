@@ -1,0 +1,36 @@
+# Needs only Python 3.11 or later and make. Everything is installed into .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-slow lint bench
+
+demo: .venv/.base
+	mkdir -p build
+	$(BIN)/chyff numerator 6 -o build/numerator6.json
+	$(BIN)/chyff export build/numerator6.json
+	$(BIN)/chyff verify build/numerator6.json
+
+test: .venv/.test
+	$(BIN)/pytest -q
+
+test-slow: .venv/.test
+	$(BIN)/pytest -q -m slow
+
+lint: .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# make bench PEERS="--firefly PATH --seampy PYTHON --sehomo PATH"
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks $(PEERS)
+
+.venv/.base: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/.%: .venv/.base
+	$(BIN)/pip install -q -e ".[$*]"
+	touch $@
