@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
+from collections.abc import Iterator
 
 from chyff.errors import InputError, LimitError
 
@@ -40,6 +42,25 @@ def read_text(path: str | os.PathLike[str], *, max_bytes: int = MAX_BYTES) -> st
     if "\0" in text:
         raise InputError(f"cannot read {path}: it is not a text file")
     return normalized(text)
+
+
+def read_lines(path: str | os.PathLike[str]) -> Iterator[str | None]:
+    """The lines of a file of any size, decoded as by `read_text`. A line past MAX_BYTES is None.
+
+    Bytes that are not text become U+FFFD, so that they spoil their own line and no other.
+    """
+    try:
+        with open(os.fspath(path), "rb") as stream:
+            text = io.TextIOWrapper(stream, _encoding(stream.peek(200)), errors="replace")
+            while line := text.readline(MAX_BYTES + 1):
+                if len(line) <= MAX_BYTES:
+                    yield normalized(line.removesuffix("\n"))
+                    continue
+                while line and not line.endswith("\n"):
+                    line = text.readline(MAX_BYTES)
+                yield None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
 def normalized(text: str) -> str:
