@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from chyff.cli.commands import app
+from chyff.cli.signals import stopping
 from chyff.errors import ChyffError
 
 
@@ -18,8 +19,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if arguments is None:  # the process is ours, and so are its signals
+        with stopping(_advice(sys.argv[1:])):
+            return main(sys.argv[1:])
     try:
-        app(_protected(sys.argv[1:] if arguments is None else arguments), prog_name="chyff")
+        app(_protected(arguments), prog_name="chyff")
     except Exception as error:
         from reconstruct import ReconstructionError
 
@@ -30,6 +34,16 @@ def main(arguments: Sequence[str] | None = None) -> None:
             raise
         print(f"chyff: {str(error) or 'out of memory'}", file=sys.stderr)
         sys.exit(2)
+
+
+def _advice(arguments: Sequence[str]) -> str:
+    """How to go on after a signal."""
+    command = arguments[0] if arguments else ""
+    if command == "run" or any(word.partition("=")[0] == "--store" for word in arguments):
+        return " Finished work is in the store: run the same command again to resume."
+    if command in ("point", "eval", "verify", "export", "compare"):
+        return ""
+    return " Nothing was kept: with --store FILE, the same command can resume where it stopped."
 
 
 def _protected(arguments: Sequence[str]) -> list[str]:

@@ -223,6 +223,34 @@ def compare(
     _report(chyff.compare(result, chyff.load(expression_file) if f'"{FORMAT}"' in text else text, seed=seed))
 
 
+@app.command("run")
+@grouped
+def run_job(
+    file: Annotated[Path, Argument(metavar="JOB", help="A TOML file of tasks.", show_default=False)],
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Only check the job, and estimate its time and memory.")
+    ] = False,
+    *,
+    run: RunFlags,
+) -> None:
+    """Do the tasks of a job file; exit 1 if a point has no value.
+
+    A task is an analytic result, or a scan over many points. Finished work is kept in JOB.store, unless
+    --store names another file, and a second run skips it. Paths are relative to the job file.
+
+    \b
+    [[task]]
+    command = "amplitude"
+    legs = 7
+    theory = "yang-mills"
+    points = "points.jsonl"  # or a folder, or count = 1000 and seed = 1
+    output = "values.csv"    # or .jsonl
+    """
+    from chyff.cli import jobs
+
+    raise typer.Exit(jobs.run(file, dry_run, run))
+
+
 def _report(outcome: object) -> None:
     print(outcome)
     if not outcome:

@@ -1,5 +1,6 @@
 """The flags that say how a job runs, and the library keywords that they become."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,7 +9,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from chyff import cores
 from chyff.cli.flags import Seed
+from chyff.errors import InputError
 
 
 @dataclass
@@ -17,8 +20,53 @@ class RunFlags:
     store: Annotated[
         Path | None, Option(metavar="FILE", help="Keep finished probes here; the same command then resumes.")
     ] = None
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Spread the work over N processes, at most one for each core.")
+    ] = None
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Spread the work over the Dask cluster at this address.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and self.workers < 1:
+            raise InputError(f"--workers must be at least 1, not {self.workers}")
+        if self.workers is not None and self.scheduler is not None:
+            raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")
+
+    def processes(self, parallel: bool = False) -> int:
+        """How many local processes to use."""
+        if self.workers is None:
+            return cores.available() if parallel else 1
+        # Not `cores.available`: people set OMP_NUM_THREADS=1 in order to run a process on every core.
+        allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return min(self.workers, allowed)
 
     @contextmanager
     def options(self, parallel: bool = False) -> Iterator[dict[str, Any]]:
         """`parallel` says that the job has independent pieces long enough to be worth a process each."""
-        yield {"seed": self.seed, "store": self.store}
+        from chyff.cli.progress import reporting
+
+        with reporting() as progress, self._executor(parallel) as executor:
+            yield {"seed": self.seed, "store": self.store, "executor": executor, "progress": progress}
+
+    @contextmanager
+    def _executor(self, parallel: bool) -> Iterator[Any]:
+        if self.scheduler is not None:
+            import logging
+
+            from chyff.batch.cluster import Cluster
+
+            # Dask logs a traceback for each failure that also reaches us as an error.
+            logging.disable(logging.CRITICAL)
+            try:
+                with Cluster(self.scheduler) as cluster:
+                    yield cluster
+            finally:
+                logging.disable(logging.NOTSET)
+        elif (count := self.processes(parallel)) > 1:
+            from chyff.batch.processes import Processes
+
+            with Processes(count) as processes:
+                yield processes
+        else:
+            yield None

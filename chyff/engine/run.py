@@ -59,6 +59,8 @@ def running(job: str, options: Options) -> Iterator[Run]:
     run = Run(int(seed), options.get("executor"), None, options.get("progress"))
     if path is None:
         yield run
+    elif isinstance(path, Store):  # that of a job file, whose tasks are told apart by their seeds
+        yield replace(run, store=path).derived(job)
     else:
         with Store(path, f"chyff {STORE_VERSION}: {job}, seed {seed}") as store:
             yield replace(run, store=store)

@@ -1,0 +1,1 @@
+"""Job files, scans over many points, and the processes and clusters that work on them."""

@@ -1,0 +1,253 @@
+"""Reading and checking a job file. docs/batch.md describes it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from difflib import get_close_matches
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from chyff import api
+from chyff.analytic.numerator import checked_form
+from chyff.batch import rows
+from chyff.batch.output import draft_of
+from chyff.batch.sources import MAX_COUNT, PointFolder, RandomPoints, Source, census, stored_points
+from chyff.batch.tasks import Analytic, PointMaker, Scan, Task
+from chyff.engine.quantities import AllNumerators
+from chyff.errors import InputError, LimitError
+from chyff.files import check_writable
+from chyff.kinematics.entries import integer
+from chyff.kinematics.formats.keyed import parse_toml, unique
+from chyff.kinematics.scalars import MAX_DIMENSION, checked_prime, shown
+from chyff.kinematics.signs import helicity_signs, metric_signs, spelled
+from chyff.kinematics.text import read_text
+from chyff.results import export
+from chyff.results.definition import checked_legs, define
+from chyff.results.subject import KINDS, Subject
+
+VERSION = 1
+
+_EXPRESSIONS = {"amplitude": "theory", "integral": "integrand", "residue": "function", "matrix": "q"}
+_KEYS = {
+    "numerator": ("legs", "order", "form", "all"),
+    "amplitude": ("legs", "theory", "order"),
+    "integral": ("legs", "integrand"),
+    "residue": ("legs", "function"),
+    "matrix": ("legs", "q"),
+    "local-residue": ("function", "ideal", "variables"),
+}
+_SCAN_KEYS = ("points", "count", "seed", "prime", "helicities", "metric", "include_points")
+_SUFFIXES = {
+    ".txt": "text",
+    ".tex": "latex",
+    ".m": "mathematica",
+    ".wl": "mathematica",
+    ".frm": "form",
+    ".py": "python",
+    ".c": "c",
+    ".csv": "csv",
+    ".jsonl": "jsonl",
+}
+
+
+def read_job(path: Path, store: Path, seed: int) -> list[Task]:
+    """`seed` is that of the random points of a task that states none."""
+    text = read_text(path)
+    with located(str(path)):
+        content = _lowered(parse_toml(text))
+        if (version := integer(content.pop("version", VERSION), "the version")) != VERSION:
+            raise InputError(f"format version {shown(version)}, but this release reads version {VERSION}")
+        _check_keys(content, ("version", "task"), "at the top of a job")
+        tables = content.get("task", [])
+        tables = [tables] if isinstance(tables, dict) else tables
+        if not (isinstance(tables, list) and tables and all(isinstance(table, dict) for table in tables)):
+            raise InputError("there is no task: start each with a line [[task]]")
+        tasks = []
+        for number, table in enumerate(tables, 1):
+            with located(f"task {number}"):
+                tasks.append(_task(_lowered(table), path.parent, seed))
+        _check_files(tasks, path, store)
+    return tasks
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Put the place before the message of any bad input."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{where}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{where}: {shown(error.filename)}: {error.strerror}") from None
+
+
+def _task(table: dict[str, Any], folder: Path, seed: int) -> Task:
+    _check_keys(table, ["command", "output", "format", *_SCAN_KEYS, *sum(_KEYS.values(), ())], "in a task")
+    if (command := _text(table, "command").lower()) not in KINDS:
+        raise InputError(f"unknown command {shown(command)}: choose from {', '.join(KINDS)}")
+    scan_keys = () if command == "local-residue" else _SCAN_KEYS
+    _refuse(table, table.keys() - {"command", "output", "format", *_KEYS[command], *scan_keys}, command)
+    output = _path(table, "output", folder)
+    check_writable(output)
+    if output.exists() and not output.is_file():
+        raise InputError(f"cannot write {output}: the output of a task must be a regular file")
+    if "points" in table or "count" in table:
+        return _scan(command, table, folder, output, seed)
+    if stray := [key for key in _SCAN_KEYS if key in table] + ["all"] * _flag(table, "all"):
+        raise InputError(f"{stray[0]} belongs to a scan, which needs points or count")
+    return _analytic(command, table, output)
+
+
+def _analytic(command: str, table: dict[str, Any], output: Path) -> Analytic:
+    format = _format(table, output, ("json", *export.FORMATS), "an analytic result")
+    if command == "local-residue":
+        from chyff.local.residues import local_residue, local_subject
+
+        problem = [_text(table, key, joined=key != "function") for key in _KEYS[command]]
+        return Analytic(output, local_subject(*problem), None, format, partial(local_residue, *problem))
+    legs, expression, orders = _arguments(command, table)
+    subject = define(command, legs, expression, orders).subject
+    if command == "numerator":
+        form = checked_form(legs, _text(table, "form") if "form" in table else None)
+        order = orders[0] if orders else None
+        return Analytic(output, subject, form, format, partial(api.numerator, legs, order=order, form=form))
+    extra = {"orders": orders} if orders else {}
+    return Analytic(output, subject, None, format, partial(getattr(api, command), legs, expression, **extra))
+
+
+def _scan(command: str, table: dict[str, Any], folder: Path, output: Path, seed: int) -> Scan:
+    _refuse(table, {"form"}, "a scan")
+    legs, expression, orders = _arguments(command, table)
+    subject, quantity, _ = define(command, legs, expression, orders)
+    if _flag(table, "all"):
+        _refuse(table, {"order"}, "all = true")
+        subject, quantity = Subject(command, legs), AllNumerators(legs)
+    layout = rows.Layout(
+        subject, _format(table, output, rows.FORMATS, "a scan"), _flag(table, "include_points")
+    )
+    maker = PointMaker(
+        legs,
+        checked_prime(integer(table["prime"], "the prime")) if "prime" in table else None,
+        spelled(helicity_signs(table["helicities"], legs)) if "helicities" in table else None,
+        _metric(_text(table, "metric")) if "metric" in table else None,
+    )
+    source = _source(table, folder, seed)
+    return Scan(output, quantity, layout, maker, source, *census(source))
+
+
+def _source(table: dict[str, Any], folder: Path, seed: int) -> Source:
+    if "points" in table:
+        _refuse(table, {"count", "seed"}, "points from a file or a folder")
+        return stored_points(_path(table, "points", folder))
+    _refuse(table, {"metric"}, "random points")
+    if not 1 <= (count := integer(table["count"], "count")) <= MAX_COUNT:
+        kind = LimitError if count > 0 else InputError
+        raise kind(f"count must be from 1 to {MAX_COUNT:,}, not {shown(count)}")
+    if abs(seed := integer(table.get("seed", seed), "the seed")) >> 128:
+        raise LimitError("the seed is past the limit of 128 bits")
+    return RandomPoints(count, seed)
+
+
+def _metric(text: str) -> str:
+    """The dimension is that of each point, so any will do here."""
+    for dimension in range(2, MAX_DIMENSION + 1):
+        with suppress(InputError):
+            metric_signs(text, dimension)
+            return text
+    raise InputError(f"the metric must be signs such as +---, mostly-minus or mostly-plus, not {shown(text)}")
+
+
+def _arguments(command: str, table: dict[str, Any]) -> tuple[int, str, list[Any]]:
+    """What `define` takes."""
+    legs = checked_legs(integer(_required(table, "legs"), "legs"))
+    expression = _text(table, _EXPRESSIONS[command]) if command in _EXPRESSIONS else ""
+    orders = table.get("order", [])
+    if not isinstance(orders, list) or any(isinstance(item, int) for item in orders):
+        orders = [orders]
+    if any(isinstance(leg, bool) for order in orders if isinstance(order, list) for leg in order):
+        raise InputError("an order lists legs, not true or false")
+    if command == "numerator" and len(orders) > 1:
+        raise InputError(f"a numerator takes one order, not {len(orders)}")
+    return legs, expression, orders
+
+
+def _format(table: dict[str, Any], output: Path, choices: Sequence[str], what: str) -> str:
+    """As stated, or else as the output's name says, or else the first choice."""
+    format = _text(table, "format") if "format" in table else _SUFFIXES.get(output.suffix.lower(), choices[0])
+    if format.lower() not in choices:
+        raise InputError(f"{what} is not written as {shown(format)}: the formats are {', '.join(choices)}")
+    return format.lower()
+
+
+def _check_files(tasks: Sequence[Task], job: Path, store: Path) -> None:
+    """No file may be written twice, or be both read and written."""
+    sources = [task.source for task in tasks if isinstance(task, Scan)]
+    used = {s.path.resolve(): "holds points" for s in sources if not isinstance(s, RandomPoints)}
+    used[job.resolve()] = "is the job file"
+    folders = {source.path.resolve() for source in sources if isinstance(source, PointFolder)}
+    if job.resolve().parent in folders:
+        raise InputError("the job file lies in a folder of points: give the points a folder of their own")
+    written = [(store, "the store")]
+    for number, task in enumerate(tasks, 1):
+        written += [(path, f"the output of task {number}") for path in (task.output, draft_of(task.output))]
+    for path, role in written:
+        if (target := path.resolve()) in used:
+            raise InputError(f"{path} cannot be {role}: it {used[target]}")
+        if target.parent in folders:
+            raise InputError(f"{path} cannot be {role}: it lies in a folder of points")
+        used[target] = f"is {role}"
+
+
+def _lowered(table: dict[str, Any]) -> dict[str, Any]:
+    return unique((key.strip().lower().replace("-", "_"), value) for key, value in table.items())
+
+
+def _check_keys(table: dict[str, Any], known: Sequence[str], where: str) -> None:
+    for key in table:
+        if key not in known:
+            close = ["points"] if key == "at" else get_close_matches(key, known, 1)
+            advice = (
+                f"did you mean {close[0]}?" if close else f"the keys are {', '.join(dict.fromkeys(known))}"
+            )
+            raise InputError(f"unknown key {shown(key)} {where}: {advice}")
+
+
+def _refuse(table: dict[str, Any], keys: set[str], what: str) -> None:
+    if stray := keys & table.keys():
+        raise InputError(f"{min(stray)} does not go with {what}")
+
+
+def _required(table: dict[str, Any], key: str) -> Any:
+    if key not in table:
+        raise InputError(f"the key {key} is missing")
+    return table[key]
+
+
+def _text(table: dict[str, Any], key: str, joined: bool = False) -> str:
+    value = _required(table, key)
+    if joined and isinstance(value, list) and all(isinstance(item, str) for item in value):
+        value = ", ".join(value)
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{key} must be text in quotes, not {shown(value)}")
+    return value.strip()
+
+
+def _flag(table: dict[str, Any], key: str) -> bool:
+    if not isinstance(value := table.get(key, False), bool):
+        raise InputError(f"{key} must be true or false, not {shown(value)}")
+    return value
+
+
+def _path(table: dict[str, Any], key: str, folder: Path) -> Path:
+    """Relative to the job file."""
+    if any(character < " " for character in _text(table, key)):
+        raise InputError(f"{key} holds a control character: write a path with / and not with \\")
+    path = folder / os.path.expanduser(_text(table, key))
+    try:
+        path.resolve()
+    except RuntimeError:
+        raise InputError(f"{path} is a link that leads to itself") from None
+    return path

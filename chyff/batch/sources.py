@@ -1,0 +1,134 @@
+"""Where the points of a scan come from. Each source is read as it is needed, in bounded memory."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TypeAlias
+
+from chyff.errors import InputError
+from chyff.kinematics.text import MAX_BYTES, read_lines, read_text
+
+MAX_COUNT = 10**9
+
+Entry: TypeAlias = tuple[str, "str | int | InputError"]
+"""What a row calls its point, and the point's text, or its seed, or why it could not be read."""
+
+_WHOLE_POINT = re.compile(r"\{.*\}|\[\s*\[.*\]\s*\]")
+_LINES_TO_TELL_THE_FORMAT = 1000
+
+
+@dataclass(frozen=True)
+class RandomPoints:
+    count: int
+    seed: int
+
+    def __iter__(self) -> Iterator[Entry]:
+        # No two scans with different seeds share a point, and `chyff point --seed` makes any one of them.
+        first = self.seed * MAX_COUNT
+        return ((f"seed {seed}", seed) for seed in range(first, first + self.count))
+
+
+@dataclass(frozen=True)
+class PointLines:
+    path: Path
+
+    def __iter__(self) -> Iterator[Entry]:
+        for number, line in enumerate(read_lines(self.path), 1):
+            if line is None:
+                yield (
+                    f"line {number}",
+                    InputError(f"the line is longer than the limit of {MAX_BYTES:,} bytes"),
+                )
+            # A JSON array with one point a line is as good.
+            elif (text := line.strip().removesuffix(",")) not in ("", "[", "]") and not text.startswith(
+                ("#", "//")
+            ):
+                yield f"line {number}", text
+
+    def check(self) -> None:
+        """One point over many lines would otherwise give a row of error for each of them."""
+        texts = [_WHOLE_POINT.fullmatch(str(text)) for _, text in islice(self, _LINES_TO_TELL_THE_FORMAT)]
+        if texts and not any(texts):
+            raise InputError(
+                f"{self.path} is not JSON Lines, with one whole point on each line. "
+                "Point files of other kinds can be given as a folder"
+            )
+
+
+@dataclass(frozen=True)
+class PointFolder:
+    path: Path
+
+    def __iter__(self) -> Iterator[Entry]:
+        try:
+            names = [file.name for file in self.path.iterdir() if not _ignored(file)]
+        except OSError as error:
+            raise InputError(f"cannot read {self.path}: {error.strerror}") from None
+        for name in sorted(names, key=_natural):
+            yield name, self._text(name)
+
+    def _text(self, name: str) -> str | InputError:
+        file = self.path / name
+        if not file.is_file():
+            return InputError(f"cannot read {name}: it is not a regular file")
+        try:
+            return read_text(file)
+        except InputError as error:
+            return InputError(str(error).replace(str(file), name))  # rows do not depend on where a job lies
+
+
+Source: TypeAlias = RandomPoints | PointLines | PointFolder
+
+
+def stored_points(path: Path) -> Source:
+    if path.is_dir():
+        return PointFolder(path)
+    if path.exists() and not path.is_file():
+        raise InputError(f"cannot read {path}: points are read twice, so they must be in a file or a folder")
+    lines = PointLines(path)
+    lines.check()
+    return lines
+
+
+class Tally:
+    """The number of entries that have passed through, and a digest of them."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._hash = hashlib.sha256()
+
+    def add(self, entry: Entry) -> None:
+        self.count += 1
+        self._hash.update(ascii(entry).encode())
+
+    @property
+    def digest(self) -> str:
+        return self._hash.hexdigest()
+
+
+def census(source: Source) -> tuple[int, str]:
+    """How many points there are, and a digest that changes when any of them does."""
+    if isinstance(source, RandomPoints):
+        return source.count, f"{source.count} from seed {source.seed}"
+    tally = Tally()
+    for entry in source:
+        tally.add(entry)
+    if not tally.count:
+        raise InputError(f"there are no points in {source.path}")
+    return tally.count, tally.digest
+
+
+def _ignored(file: Path) -> bool:
+    """Folders, hidden files, and what editors and file managers leave lying about."""
+    name = file.name.lower()
+    return name.startswith(".") or name.endswith("~") or name in ("thumbs.db", "desktop.ini") or file.is_dir()
+
+
+def _natural(name: str) -> tuple[list[str | int], str]:
+    """p2 comes before p10."""
+    return [int(part) if k % 2 else part for k, part in enumerate(re.split(r"([0-9]+)", name))], name

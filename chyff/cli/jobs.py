@@ -1,0 +1,73 @@
+"""What `chyff run` does."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from chyff.batch.estimates import estimate
+from chyff.batch.runner import Job, Outcome
+from chyff.batch.tasks import Scan
+from chyff.cli.progress import say
+from chyff.cli.running import RunFlags
+from chyff.engine.run import Run
+
+# Scans that take longer than this together repay starting a process on each core.
+_PARALLEL_SECONDS = 5
+
+
+def run(file: Path, dry_run: bool, flags: RunFlags) -> int:
+    """The exit status: 1 if some rows have no value, and 2 if some task has no output."""
+    with Job(file, flags.store, flags.seed) as job:
+        scanning = sum(estimate(task).seconds for task in job.unfinished if isinstance(task, Scan))
+        parallel = scanning > _PARALLEL_SECONDS
+        if dry_run:
+            _forecast(job, flags.processes(parallel))
+            return 0
+        status = 0
+        with flags.options(parallel) as options:
+            outcomes = job.outcomes(Run(flags.seed, options["executor"], None, options["progress"]))
+            for task, outcome in zip(job.tasks, outcomes, strict=True):
+                if outcome.error is not None:
+                    say(f"chyff: {task.output} was not written: {outcome.error}", error=True)
+                    status = 2
+                else:
+                    say(f"{task.output}: {task}: {_summary(outcome)}")
+                    status = max(status, 0 if outcome else 1)
+        return status
+
+
+def _summary(outcome: Outcome) -> str:
+    state, failed = "finished earlier" if outcome.skipped else "done", outcome.failed_rows
+    return f"{state}; {failed:,} {'row has' if failed == 1 else 'rows have'} no value" if failed else state
+
+
+def _forecast(job: Job, processes: int) -> None:
+    seconds = memory = 0.0
+    for task in job.tasks:
+        if task not in job.unfinished:
+            print(f"{task.output}: {task}: finished earlier")
+            continue
+        cost = estimate(task)
+        time = f"{'about' if isinstance(task, Scan) else 'up to'} {_time(cost.seconds)}"
+        print(f"{task.output}: {task}: {time} on one core, {_size(cost.memory)} of memory")
+        seconds += cost.seconds / (processes if isinstance(task, Scan) else 1)
+        memory = max(memory, cost.memory * processes)
+    if job.unfinished:
+        workers = f"{processes} worker{'s' * (processes > 1)}"
+        print(f"in all, with {workers}: about {_time(seconds)}, and {_size(memory)} of memory")
+
+
+def _time(seconds: float) -> str:
+    for unit, size in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{_rounded(seconds / size)} {unit}"
+    return f"{_rounded(seconds)} s"
+
+
+def _size(memory: float) -> str:
+    return f"{memory / 1e9:.1f} GB" if memory >= 1e9 else f"{_rounded(memory / 1e6)} MB"
+
+
+def _rounded(number: float) -> str:
+    """To two digits, which is already more than an estimate knows."""
+    return f"{max(1, round(float(f'{number:.2g}'))):,}"
