@@ -171,7 +171,7 @@ def _read(other: Any, notation: Notation) -> Thing:
         return parse(other, notation)
     if isinstance(other, int | Fraction) and not isinstance(other, bool):
         return Fraction(other)
-    if any(kind.__module__.startswith("sympy.") for kind in type(other).__mro__):
+    if any(str(kind.__module__).startswith("sympy.") for kind in type(other).__mro__):
         from chyff.results.comparison.from_sympy import convert
 
         return convert(other, notation)

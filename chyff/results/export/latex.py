@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 
 from chyff.formula.nodes import (
     Atom,
@@ -37,7 +38,13 @@ _WIDEST_FRACTION = 48
 # TeX holds a whole paragraph in its memory, which is fixed.
 _LONGEST_PARAGRAPH = 20_000
 _NEW_PARAGRAPH = "\0"
-_SPACE = r"\,\allowbreak "
+# A line may break between factors, but rather at a sign.
+_BREAK = r"\penalty5000 "
+
+_MANDELSTAM = (
+    r"s_{ij} = k_i\cdot k_j \text{ (not } 2k_i\cdot k_j),\quad s_I = \tfrac12 (\textstyle\sum_{i\in I} k_i)^2"
+)
+_MOMENTUM_SUM = r"k_I = \textstyle\sum_{i\in I} k_i"
 
 _NOTEBOOK_CHARACTERS = 12_000
 _NOTEBOOK_TERMS_IN_A_BRACKET = 8
@@ -46,6 +53,8 @@ _NOTEBOOK_TERMS_IN_A_BRACKET = 8
 class _Printer:
     def __init__(self, legs: int) -> None:
         self._legs = legs
+        # A bracket is tried in several layouts, which would take exponential time in nested fractions.
+        self.inline = cache(self._inline)
 
     def term(self, term: Product, first: bool = False) -> str:
         above, below, structure = split(term)
@@ -62,14 +71,14 @@ class _Printer:
                 parts = [rf"\frac{{{upper or 1}}}{{{lower}}}"]
             else:
                 parts = [rf"\frac{{1}}{{{lower}}}", *top]
-        text = _SPACE.join(parts + [self._power(*factor) for factor in structure]) or "1"
+        text = rf"\,{_BREAK}".join(parts + [self._power(*factor) for factor in structure]) or "1"
         return f"- {text}" if term.constant < 0 else text if first else f"+ {text}"
 
     def fits(self, text: str) -> bool:
-        printed = re.sub(r"\\[a-z]+|\\.|[{}_^ ]", "", text.replace(r"\cdot", "."))
+        printed = re.sub(r"\\[a-z]+|\\.|[{}_^ ]", "", text.replace(r"\cdot", ".").replace(_BREAK, ""))
         return len(printed) <= _WIDEST_FRACTION and _NEW_PARAGRAPH not in text
 
-    def inline(self, formula: Formula) -> str:
+    def _inline(self, formula: Formula) -> str:
         terms = [self.term(term, first=not index) for index, term in enumerate(terms_of(formula))]
         if any(split(term)[2] for term in terms_of(formula)) and not self.fits("".join(terms)):
             return _NEW_PARAGRAPH.join(terms)
@@ -127,7 +136,7 @@ class _NotebookPrinter(_Printer):
     def fits(self, text: str) -> bool:
         return True
 
-    def inline(self, formula: Formula) -> str:
+    def _inline(self, formula: Formula) -> str:
         terms = terms_of(formula)
         shown = terms[:_NOTEBOOK_TERMS_IN_A_BRACKET]
         texts = [self.term(term, first=not index) for index, term in enumerate(shown)]
@@ -164,7 +173,7 @@ def notebook_latex(result: Result) -> str:
     else:
         terms, room = terms_of(result.formulas[0]), _NOTEBOOK_CHARACTERS
         for index, term in enumerate(terms):
-            text = printer.term(term, first=not index).replace(r"\allowbreak", "")
+            text = printer.term(term, first=not index).replace(_BREAK, "")
             room -= len(text)
             if room < 0:
                 lines.append(_more(len(terms) - index))
@@ -172,7 +181,9 @@ def notebook_latex(result: Result) -> str:
             lines.append(text)
     if contents.mandelstams:
         lines.append(rf"\text{{where }} {_MANDELSTAM}")
-    body = " \\\\\n".join(f"& {line}" for line in lines).replace(r"\allowbreak", "")
+    if contents.momentum_sums:
+        lines.append(rf"\text{{with }} {_MOMENTUM_SUM}")
+    body = " \\\\\n".join(f"& {line}" for line in lines).replace(_BREAK, "")
     return f"$$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$$"
 
 
@@ -182,15 +193,10 @@ def write_value(value: Value) -> str:
     return _fraction(value)
 
 
-_MANDELSTAM = (
-    r"s_{ij} = k_i\cdot k_j \text{ (not } 2k_i\cdot k_j),\quad s_I = \tfrac12 (\textstyle\sum_{i\in I} k_i)^2"
-)
-
-
 def _conventions(contents: Contents) -> list[str]:
     lines = [f"${_MANDELSTAM}$."] if contents.mandelstams else []
     if contents.momentum_sums:
-        lines.append(r"$k_I = \sum_{i\in I} k_i$.")
+        lines.append(f"${_MOMENTUM_SUM}$.")
     if contents.fields:
         lines.append(r"$F_i^{\mu\nu} = k_i^\mu \varepsilon_i^\nu - \varepsilon_i^\mu k_i^\nu$.")
     if contents.masters:
@@ -225,7 +231,7 @@ def _dotted(vectors: list[str]) -> str:
 
 
 def _integer(value: int) -> str:
-    return r"\allowbreak ".join(re.findall(".{1,40}", digits(value)))
+    return _BREAK.join(re.findall(".{1,40}", digits(value)))
 
 
 def _fraction(value: Fraction) -> str:
