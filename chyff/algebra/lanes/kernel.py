@@ -162,7 +162,7 @@ def _solve(r: Rows, plan: Any, p: float, q: float) -> None:
     """The Krylov sequence of T, and χ as the denominator of its Padé approximant."""
     size, one = plan.size, np.int64(1)
     old, new = _operands(plan)
-    _sparse(r, plan.factorise, plan, p, q)
+    _sparse(r, plan.prepare, plan, p, q)
     _fill(r, plan.vector, size - 1, 0.0)
     _fill(r, plan.vector + size - 1, one, 1.0)
     for k in range(2 * size):

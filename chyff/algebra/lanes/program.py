@@ -42,14 +42,14 @@ class Program:
         size, fixed = self._plan.size, self._plan
         opcodes, heights = self._instructions[:, 0], self._instructions[:, 1]
         power = 3 * PRIME_BITS // 2
-        sparse = [np.isin(rows[:, 0], (op.DEDUCT, op.TIMES)).sum() for rows in (fixed.factorise, fixed.step)]
+        step = np.isin(fixed.step[:, 0], (op.DEDUCT, op.TIMES)).sum()
         each = {
             op.RECIPROCAL: power,
             op.MULTIPLY: size * (2 * size - 1),
             op.INVERT: 4 * size * size + power,
             op.CORRELATE: size * size,
             op.DOT: size,
-            op.SOLVE: sparse[0] + 2 * size * (sparse[1] + 5 * size) + (size + 1) * power,
+            op.SOLVE: 2 * size * (step + 5 * size) + (len(fixed.prepare) // 2 + 1) * power,
         }
         total = sum(cost * (opcodes == opcode).sum() for opcode, cost in each.items())
         return int(total + heights[opcodes == op.SCALE].sum())

@@ -6,7 +6,7 @@ import random
 from collections.abc import Sequence
 
 from chyff.algebra.lanes import opcodes as op
-from chyff.algebra.lanes.elimination import plan
+from chyff.algebra.lanes.layout import plan
 from chyff.duality.pencil import pencil
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
 
