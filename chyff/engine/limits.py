@@ -8,11 +8,13 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import count
 
 from flint import nmod, nmod_poly
 
 import reconstruct
+from chyff.engine.ahead import Ahead
 from chyff.engine.run import Run
 from chyff.errors import InputError, PoleError
 from chyff.integrands.poles import Channel, Poles
@@ -69,15 +71,18 @@ class Line:
     def s(self, channel: Channel) -> nmod_poly:
         return nmod_poly([self.point.s(channel), self.direction.s(channel)], self.prime)
 
+    def at(self, t: int) -> Kinematics:
+        return self.point.map(lambda name, pair, value: value + self.direction.tables[name][pair] * t)
+
     def functions(self, probe: Probe, poles: Poles | None, max_probes: int = 4000) -> list[Quotient]:
         """Each output, as a numerator and a denominator in t."""
-        calls = count(1)
+        calls, ahead = count(), Ahead(probe, self.at, self.run)
 
         def values(t: int) -> list[int]:
+            call = next(calls)
             if self.run.progress:
-                self.run.progress("points on a line", next(calls), None)
-            moved = self.point.map(lambda name, pair, value: value + self.direction.tables[name][pair] * t)
-            return probed(probe, moved, self.run, str(t))
+                self.run.progress("points on a line", call + 1, None)
+            return probed(partial(ahead.values, call, t), self.at(t), self.run, str(t))
 
         guess = nmod_poly([1], self.prime)
         for channel, order in (poles or {}).items():
@@ -88,6 +93,8 @@ class Line:
             )
         except reconstruct.SingularError:
             raise InputError("the expression divides by zero at every point") from None
+        finally:
+            ahead.close()
 
 
 def random_kinematics(legs: int, prime: int, seed: int) -> Kinematics:
