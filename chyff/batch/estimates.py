@@ -20,7 +20,7 @@ from chyff.integrands.poles import pole_orders
 from chyff.results.definition import redefine
 
 # By the number of legs, for a Yang-Mills amplitude at one point modulo one prime.
-_SECONDS_ALONE = {4: 2.5e-4, 5: 4e-4, 6: 7e-4, 7: 1.7e-3, 8: 0.015, 9: 0.027, 10: 0.45, 11: 30.0}
+_SECONDS_ALONE = {4: 2.5e-4, 5: 4e-4, 6: 7e-4, 7: 1.7e-3, 8: 0.015, 9: 0.027, 10: 0.45, 11: 37.0}
 _SECONDS_ON_LANES = {4: 4e-7, 5: 4e-7, 6: 3e-6, 7: 5e-5, 8: 2e-3}
 # A batch takes a few tenths of a second, so that storing it costs a percent or two. At a rational point a
 # batch has a quarter as many points, but on the lanes no fewer than one block of them.
@@ -34,7 +34,7 @@ _MOST_VALUES_ON_LANES = 1000
 
 _START_SECONDS = 0.5
 _PLAIN_BYTES, _COMPILED_BYTES = 70e6, 200e6
-_ALGEBRA_BYTES = {10: 110e6, 11: 400e6}
+_ALGEBRA_BYTES = {10: 110e6, 11: 900e6}
 _NUMERATOR_SECONDS = {6: 1.5, 8: 1.0, 9: 5.0, 10: 150.0}
 
 
