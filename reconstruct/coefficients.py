@@ -122,11 +122,11 @@ class Terms(Coefficients):
         super().__init__(vector.multiply(image, pow(unit, -1, prime), prime), prime, margin)
 
     def polynomial(self) -> Polynomial:
-        denominators = set(self.denominators.tolist())
-        if len(denominators) == 1:
-            return Polynomial(self.exponents, self.numerators.tolist())
-        common = math.lcm(*denominators)
-        return Polynomial(self.exponents, (self.numerators * (common // self.denominators)).tolist())
+        present = self.numerators.nonzero()[0]
+        numerators, denominators = self.numerators[present], self.denominators[present]
+        if len(distinct := set(denominators.tolist())) > 1:
+            numerators *= math.lcm(*distinct) // denominators
+        return Polynomial(self.exponents[present], numerators.tolist())
 
 
 def _typical(image: Residues, p: int, margin: int) -> int:

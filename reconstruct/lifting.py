@@ -25,8 +25,6 @@ def candidates(residue: int, modulus: int, margin: int) -> Iterator[tuple[int, i
     quotient rule), so the numerator and the denominator may be of any two sizes. If a prime gave a wrong
     residue, it appears as a common factor of n and d, and the fraction is still right.
     """
-    if residue == 0:
-        yield 0, 1
     threshold = 1 << margin
     previous, current, previous_factor, factor = modulus, residue, 0, 1
     while current:
@@ -35,6 +33,8 @@ def candidates(residue: int, modulus: int, margin: int) -> Iterator[tuple[int, i
             yield current, factor
         previous, current = current, remainder
         previous_factor, factor = factor, previous_factor - quotient * factor
+    if previous > abs(factor):  # the residue is 0 in most primes, or in all
+        yield 0, factor
 
 
 def lift(

@@ -4,6 +4,7 @@ import hashlib
 import os
 import sqlite3
 import threading
+import time
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +16,10 @@ from .errors import StoreError
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"rcns")
 _SECONDS_TO_WAIT_FOR_LOCK = 60.0
+# Waiting for the disk can take 50 ms, and guards only against a crash of the machine, not of the process.
+# So a write waits only if the last wait was at least this many times its own length ago.
+_WORK_PER_WAIT = 100
+_SECONDS_BEFORE_FIRST_WAIT = 10.0
 
 
 class Store:
@@ -31,6 +36,7 @@ class Store:
         self.path = Path(path)
         self.job = job
         self._lock = threading.Lock()
+        self._next_wait = time.monotonic() + _SECONDS_BEFORE_FIRST_WAIT
         with self._guard("open"):
             self._database = sqlite3.connect(
                 self.path.absolute(),
@@ -57,16 +63,22 @@ class Store:
 
     def put(self, key: str, data: bytes) -> None:
         """Keep `data` under `key`, replacing what was there."""
-        with self._guard("write to"):
-            self._database.execute("REPLACE INTO work VALUES (?, ?, ?)", (key, data, _checksum(key, data)))
+        self._write("REPLACE", key, data)
 
     def setdefault(self, key: str, data: bytes) -> bytes:
         """Keep `data` under `key` unless something is there already, and return what is there."""
         if self.get(key) is None:
-            with self._guard("write to"):
-                row = (key, data, _checksum(key, data))
-                self._database.execute("INSERT OR IGNORE INTO work VALUES (?, ?, ?)", row)
+            self._write("INSERT OR IGNORE", key, data)
         return self.get(key) or b""
+
+    def _write(self, verb: str, key: str, data: bytes) -> None:
+        with self._guard("write to"):
+            start = time.monotonic()
+            wait = start >= self._next_wait
+            self._database.execute(f"PRAGMA synchronous = {'FULL' if wait else 'OFF'}")
+            self._database.execute(f"{verb} INTO work VALUES (?, ?, ?)", (key, data, _checksum(key, data)))
+            if wait:
+                self._next_wait = start + _WORK_PER_WAIT * (time.monotonic() - start)
 
     def close(self) -> None:
         self._database.close()
@@ -89,6 +101,7 @@ class Store:
             return
         if self.path.stat().st_size == 1:  # SQLite takes any file of one byte for an empty database
             raise StoreError(f"{self.path} is damaged, or is not a store")
+        self._database.execute("PRAGMA synchronous = OFF")
         self._database.execute("BEGIN IMMEDIATE")
         if not self._value("SELECT count(*) FROM sqlite_master"):  # another run may have been first
             self._database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")

@@ -55,9 +55,10 @@ def test_numbers_made_to_fool_the_primes():
     lifted([primes[0] + 1])
 
 
-def test_a_prime_with_a_wrong_residue_is_outvoted():
-    answers = iter([3**100, 17])
-    assert rational_numbers(lambda p: [next(answers, 3**100)]) == [3**100]
+@pytest.mark.parametrize("number", [3**100, 0])
+def test_a_prime_with_a_wrong_residue_is_outvoted(number):
+    answers = iter([17])
+    assert rational_numbers(lambda p: [next(answers, number)]) == [number]
 
 
 def test_number_errors():

@@ -125,6 +125,14 @@ def test_a_full_disk_loses_nothing(tmp_path):
     assert kept == [bytes([i]) * 5000 for i in range(int(count))] + [None]
 
 
+def test_writes_that_wait_for_the_disk(tmp_path, monkeypatch):
+    monkeypatch.setattr("reconstruct.store._SECONDS_BEFORE_FIRST_WAIT", 0)
+    with Store(tmp_path / "store", "job") as store:
+        store.put("key", b"old")
+        store.put("key", b"")
+        assert (store.get("key"), store.setdefault("key", b"new"), store.get("other")) == (b"", b"", None)
+
+
 def test_one_store_serves_many_calls(tmp_path):
     def job(box, numbers):
         with Store(tmp_path / "store", "job") as store:
