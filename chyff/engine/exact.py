@@ -16,6 +16,9 @@ from chyff.kinematics.point import Point
 
 Value: TypeAlias = Fraction | int
 
+MAX_PRIMES = 20_000
+"""Enough for a fraction of 300,000 digits."""
+
 
 def exact_values(probe: Probe, poles: Poles | None, point: Point, run: Run) -> list[Value]:
     """Fractions, or residues 0..p-1. `probe` raises ZeroDivisionError where it cannot work directly."""
@@ -24,7 +27,8 @@ def exact_values(probe: Probe, poles: Poles | None, point: Point, run: Run) -> l
     if point.prime is not None:
         return list(_residues(probe, poles, point, run, point.prime))
     here = Run(run.seed) if run.executor else replace(run, executor=None)
-    return list(reconstruct.rational_numbers(partial(_residues, probe, poles, point, here), **run.keywords))
+    residues = partial(_residues, probe, poles, point, here)
+    return list(reconstruct.rational_numbers(residues, max_primes=MAX_PRIMES, **run.keywords))
 
 
 def fingerprint(point: Point) -> str:
