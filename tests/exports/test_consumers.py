@@ -21,6 +21,7 @@ COMPUTED = {
     "gluons": lambda: chyff.amplitude(5, "yang-mills"),
     "biadjoint": lambda: chyff.amplitude(5, "biadjoint"),
     "reduction": lambda: chyff.matrix(5, "z3"),
+    "expanded": lambda: chyff.amplitude(4, "yang-mills").expand(),
 }
 
 
@@ -81,6 +82,7 @@ def test_python_keeps_the_kind_of_number(name):
         assert [entry[1] for entry in arrays] == close(expected)
         assert all(entry.dtype != object for entry in arrays)
     with mpmath.workdps(60):
+        assert [entry[0] for entry in using(lambda x: np.array([mpmath.mpf(x)]))] == close(expected)
         for value, exact in zip(using(lambda x: x if x % 2 else mpmath.mpf(x)), expected, strict=True):
             assert abs(value * exact.denominator - exact.numerator) <= abs(exact.numerator) * 1e-45
 
@@ -201,7 +203,8 @@ def test_mathematica_on_every_kind(tmp_path):
 
 @pytest.mark.parametrize("make", COMPUTED.values(), ids=COMPUTED)
 def test_computed_results_give_the_value_of_eval(make, tmp_path):
-    result, at = make(), chyff.Point.random(5, seed=3)
+    result = make()
+    at = chyff.Point.random(result.legs, seed=3)
     expected = flat(result.evaluate(at))
     assert flat(python_value(result, at.kinematics())) == expected
     assert consumers.c_values(result, at.kinematics(), tmp_path) == close(expected)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import sympy
@@ -11,7 +12,7 @@ import sympy
 from chyff.errors import InputError
 from chyff.results.comparison.notation import Notation
 from chyff.results.comparison.operations import Thing
-from chyff.results.comparison.parsing import parse
+from chyff.results.comparison.parsing import Parser
 from chyff.results.comparison.tape import MAX_BITS, bounded
 
 
@@ -20,6 +21,7 @@ def convert(expression: Any, notation: Notation) -> Thing:
         expression = expression.as_expr()
     is_matrix = isinstance(expression, sympy.MatrixBase)
     table = expression.tolist() if is_matrix else [[expression]]
+    parser = cache(lambda: Parser(notation))
     # Nodes are told apart by identity, since SymPy's hash and equality recurse.
     done: dict[int, Thing] = {}
     stack = [entry for row in table for entry in row]
@@ -28,7 +30,7 @@ def convert(expression: Any, notation: Notation) -> Thing:
         if waiting := [child for child in _children(node) if id(child) not in done]:
             stack += waiting
         elif id(stack.pop()) not in done:
-            done[id(node)] = _node(node, [done[id(child)] for child in _children(node)], notation)
+            done[id(node)] = _node(node, [done[id(child)] for child in _children(node)], notation, parser)
     rows = [[done[id(entry)] for entry in row] for row in table]
     return rows if is_matrix else rows[0][0]
 
@@ -40,7 +42,7 @@ def _children(node: Any) -> tuple[Any, ...]:
     return tuple(node.args) if isinstance(node, inner) else ()
 
 
-def _node(node: Any, children: list[Thing], notation: Notation) -> Thing:
+def _node(node: Any, children: list[Thing], notation: Notation, parser: Callable[[], Parser]) -> Thing:
     if isinstance(node, sympy.Add):
         return reduce(notation.add, children)
     if isinstance(node, sympy.Mul):
@@ -52,7 +54,7 @@ def _node(node: Any, children: list[Thing], notation: Notation) -> Thing:
     if isinstance(node, sympy.Float):
         return _exact(node)
     if isinstance(node, sympy.Symbol):
-        return _symbol(node.name, notation)
+        return _symbol(node.name, notation, parser)
     if node is sympy.I:
         return notation.tape.imaginary_unit()
     if isinstance(node, sympy.Indexed):
@@ -66,12 +68,12 @@ def _node(node: Any, children: list[Thing], notation: Notation) -> Thing:
     )
 
 
-def _symbol(name: str, notation: Notation) -> Thing:
+def _symbol(name: str, notation: Notation, parser: Callable[[], Parser]) -> Thing:
     """A symbol may have a name such as e1.F2.k3 or s(1,2)."""
     if not notation.legs or not set(name) & set(".·(["):
         return notation.name(name)
     try:
-        return parse(name, notation)
+        return parser().parse(name)
     except InputError as error:
         raise InputError(f"in the name of the symbol {name[:40]!r}, {error}") from None
     finally:

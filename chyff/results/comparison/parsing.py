@@ -23,24 +23,32 @@ _OPENING = {"ROUND", "SQUARE", "CURLY", "ROUND_CALL", "SQUARE_CALL"}
 _CLOSING = {"RPAR", "RSQB", "RBRACE"}
 
 
-def parse(text: str, notation: Notation) -> Thing:
-    if len(text) > MAX_CHARACTERS:
-        raise LimitError(f"the expression has more than {MAX_CHARACTERS:,} characters")
-    grammar = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
-    reader = _Reader(notation)
-    parser = Lark(grammar, parser="lalr", lexer="basic", transformer=reader, postlex=_Layout(reader))
-    try:
-        return parser.parse(text)  # type: ignore[return-value]
-    except UnexpectedCharacters as error:
-        raise InputError(f"{_place(error)}: unexpected character {error.char!r}") from None
-    except UnexpectedToken as error:
-        if error.token.type != "$END":
-            raise InputError(f"{_place(error)}: unexpected {error.token.value[:40]!r}") from None
-        if reader.last is None:
-            raise InputError("the expression is empty") from None
-        if reader.open:
-            raise InputError(f"{_place(reader.open[-1])}: this bracket is never closed") from None
-        raise InputError(f"{_place(reader.last)}: the expression ends after {reader.last.value!r}") from None
+class Parser:
+    def __init__(self, notation: Notation) -> None:
+        grammar = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
+        reader = self._reader = _Reader(notation)
+        self._lark = Lark(grammar, parser="lalr", lexer="basic", transformer=reader, postlex=_Layout(reader))
+
+    def parse(self, text: str) -> Thing:
+        if len(text) > MAX_CHARACTERS:
+            raise LimitError(f"the expression has more than {MAX_CHARACTERS:,} characters")
+        self._reader.open, self._reader.last = [], None
+        try:
+            return self._lark.parse(text)  # type: ignore[return-value]
+        except UnexpectedCharacters as error:
+            raise InputError(f"{_place(error)}: unexpected character {error.char!r}") from None
+        except UnexpectedToken as error:
+            raise InputError(self._complaint(error.token)) from None
+
+    def _complaint(self, token: Token) -> str:
+        last, unclosed = self._reader.last, self._reader.open
+        if token.type != "$END":
+            return f"{_place(token)}: unexpected {token.value[:40]!r}"
+        if last is None:
+            return "the expression is empty"
+        if unclosed:
+            return f"{_place(unclosed[-1])}: this bracket is never closed"
+        return f"{_place(last)}: the expression ends after {last.value!r}"
 
 
 class _Layout:

@@ -20,7 +20,7 @@ from chyff.kinematics.scalars import whole_number
 from chyff.results.comparison.notation import Notation
 from chyff.results.comparison.operations import Thing
 from chyff.results.comparison.outcome import EQUAL, Comparison, Constant, different, proportional
-from chyff.results.comparison.parsing import parse
+from chyff.results.comparison.parsing import Parser
 from chyff.results.comparison.tape import DividesByZero
 from chyff.results.result import Result
 from reconstruct import BudgetError, random_prime, rational_numbers
@@ -168,7 +168,7 @@ class _Sides:
 
 def _read(other: Any, notation: Notation) -> Thing:
     if isinstance(other, str):
-        return parse(other, notation)
+        return Parser(notation).parse(other)
     if isinstance(other, int | Fraction) and not isinstance(other, bool):
         return Fraction(other)
     if any(str(kind.__module__).startswith("sympy.") for kind in type(other).__mro__):

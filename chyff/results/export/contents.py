@@ -75,7 +75,7 @@ class Contents:
 
     def ascii_header(self) -> list[str]:
         """The title and the conventions, for a comment in a program."""
-        lines = (line.translate(_ASCII) for line in (self.title, *self.conventions()))
+        lines = (line.replace("μν", "μ ν").translate(_ASCII) for line in (self.title, *self.conventions()))
         return [line.encode("ascii", "replace").decode() for line in lines]
 
 
