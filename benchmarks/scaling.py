@@ -1,0 +1,156 @@
+"""Time, probes and peak memory against the number of legs, as tables and a plot.
+
+python -m benchmarks.scaling
+python -m benchmarks.scaling --most-legs 7 --plot scaling.png
+"""
+
+from __future__ import annotations
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from functools import partial
+from importlib.util import find_spec
+from math import ceil, floor, log10
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import chyff  # loads nothing until a name is used, so a first call pays for the imports
+from benchmarks.measure import best, fresh, memory, once, progress, require, seconds, table
+
+PRIME = 2**50 - 27
+AMPLITUDE = "Yang-Mills amplitude at one prime"
+NUMERATORS = "All numerators at one prime"
+RECURSION = "Berends-Giele at one prime"
+ANALYTIC = "Analytic numerator"
+MOST_LEGS = {AMPLITUDE: 10, NUMERATORS: 10, RECURSION: 10, ANALYTIC: 9}
+
+
+class Figures(NamedTuple):
+    warm: float
+    cold: float
+    peak: int
+    probes: int | None
+
+
+def modular_point(legs: int) -> chyff.Point:
+    return chyff.point(legs, prime=PRIME, seed=1)
+
+
+def compute(name: str, legs: int, point: chyff.Point | None) -> Any:
+    if name == ANALYTIC:
+        return chyff.numerator(legs)
+    point = point or modular_point(legs)
+    if name == AMPLITUDE:
+        return chyff.amplitude(legs, "yang-mills", at=point)
+    if name == NUMERATORS:
+        return chyff.all_numerators(legs, at=point)
+    from chyff.checks import berends_giele
+
+    return int(berends_giele.yang_mills(point.kinematics(), range(1, legs + 1)))
+
+
+def cold_and_warm(name: str, legs: int) -> tuple[float, float, Any]:
+    """In a fresh process: the time of the first call, the best of the later ones, and the value."""
+    first = once(partial(compute, name, legs, None))
+    return first.wall, best(partial(compute, name, legs, modular_point(legs)), budget=0.3).wall, first.value
+
+
+def check(legs: int, values: dict[str, Any]) -> None:
+    """Everything leads back to Berends-Giele: A = Σ_β m(1,…,n|β) N(β), and the formula gives N(1,…,n)."""
+    from chyff.checks.berends_giele import ScalarCurrents
+
+    point, order = modular_point(legs), tuple(range(1, legs + 1))
+    scalars = ScalarCurrents(point.kinematics())
+    summed = sum(scalars.amplitude(order, beta) * value for beta, value in values[NUMERATORS].items())
+    require(values[AMPLITUDE] == values[RECURSION], f"{AMPLITUDE}, {legs} legs")
+    require(int(summed) == values[RECURSION], f"{NUMERATORS}, {legs} legs")
+    if ANALYTIC in values:
+        require(values[ANALYTIC].evaluate(point) == values[NUMERATORS][order], f"{ANALYTIC}, {legs} legs")
+
+
+def measure(most_legs: int) -> dict[str, dict[int, Figures]]:
+    figures: dict[str, dict[int, Figures]] = {name: {} for name in MOST_LEGS}
+    for legs in range(4, most_legs + 1):
+        values = {}
+        for name in (name for name, limit in MOST_LEGS.items() if legs <= limit):
+            progress(f"{name}, {legs} legs")
+            outcome = fresh(cold_and_warm, name, legs)
+            assert outcome is not None
+            cold, warm, values[name] = outcome.value
+            figures[name][legs] = Figures(warm, cold, outcome.peak, getattr(values[name], "probes", None))
+        check(legs, values)
+    return figures
+
+
+def tables(figures: dict[str, dict[int, Figures]]) -> list[str]:
+    def cells(job: Figures) -> list[str]:
+        return [seconds(job.warm), seconds(job.cold), memory(job.peak)]
+
+    header = ["Legs", "Amplitude", "cold", "memory", "All numerators", "cold", "memory", "Berends-Giele"]
+    at_a_prime = [
+        [legs, *cells(job), *cells(figures[NUMERATORS][legs]), seconds(figures[RECURSION][legs].warm)]
+        for legs, job in figures[AMPLITUDE].items()
+    ]
+    analytic = [[legs, *cells(job), f"{job.probes:,}"] for legs, job in figures[ANALYTIC].items()]
+    return [
+        table(header, at_a_prime, left=0),
+        table(["Legs", ANALYTIC, "cold", "memory", "probes"], analytic, left=0),
+    ]
+
+
+def plot(figures: dict[str, dict[int, Figures]], path: Path) -> None:
+    import matplotlib
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import FuncFormatter
+
+    panels = (("warm", "Warm time (s)", 1), ("peak", "Peak memory (MB)", 1e6), ("probes", "Probes", 1))
+    styles = (("#0072b2", "o"), ("#d55e00", "x"), ("#009e73", "^"), ("#000000", "s"))
+    # A fixed salt and no date, so that the same figures give the same file.
+    with matplotlib.rc_context({"svg.hashsalt": "chyff", "svg.fonttype": "none", "font.size": 9}):
+        figure = Figure(figsize=(9, 3.4), layout="constrained")
+        for axes, (field, title, unit) in zip(figure.subplots(1, 3), panels, strict=True):
+            for (name, jobs), (colour, marker) in zip(figures.items(), styles, strict=True):
+                heights = [getattr(job, field) for job in jobs.values()]
+                if None not in heights:
+                    scaled = [height / unit for height in heights]
+                    axes.plot(list(jobs), scaled, color=colour, marker=marker, markersize=4, label=name)
+            axes.set(title=title, xlabel="Legs", yscale="log", xticks=list(figures[AMPLITUDE]))
+            low, high = axes.get_ylim()
+            axes.set_ylim(10 ** floor(log10(low)), 10 ** ceil(log10(high)))
+            axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+            axes.minorticks_off()
+            axes.grid(color="#dddddd")
+        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+        image, svg = io.BytesIO(), path.suffix == ".svg"
+        figure.savefig(image, format=path.suffix[1:], metadata={"Date": None, "Creator": None} if svg else {})
+    path.write_bytes(image.getvalue())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--most-legs", type=int, default=10, choices=range(4, 11))
+    parser.add_argument("--plot", type=Path, default=Path("docs/scaling.svg"), help="an .svg or .png file")
+    options = parser.parse_args(argv)
+    if options.plot.suffix not in (".svg", ".png") or not options.plot.parent.is_dir():
+        parser.error(f"--plot: {options.plot} is not an .svg or .png file in a folder that exists")
+    if not find_spec("matplotlib"):
+        parser.error("the plot needs matplotlib: pip install 'chyff[bench]'")
+
+    figures = measure(options.most_legs)
+    plot(figures, options.plot)
+    print(
+        "Times are warm, and each job has a process of its own. *Cold* is its first call, with the imports"
+        " and the loading of compiled kernels from their cache, and *memory* is the process's peak. The first"
+        " table is Yang-Mills at one point in general dimension, modulo a 50-bit prime: one probe. The"
+        " analytic numerator is in the Pfaffian form to six legs, and in the much smaller master form above."
+        " All are checked against Berends-Giele."
+    )
+    print("\n" + "\n\n".join(tables(figures)), end="\n\n")
+    print(f"![Time, memory and probes against the number of legs]({options.plot.name})")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
