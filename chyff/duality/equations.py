@@ -11,13 +11,13 @@ from chyff.kinematics.point import Point
 
 
 def ring(point: Point) -> nmod_mpoly_ctx:
-    if point.prime is None:
-        raise InputError("chyff.duality works over F_p: give a point with a prime")
+    if not isinstance(point, Point) or point.prime is None:
+        raise InputError(f"chyff.duality works over F_p: give a Point with a prime, not {point!r:.80}")
     return nmod_mpoly_ctx.get([*(f"z{leg}" for leg in range(2, point.legs - 1)), "z0"], modulus=point.prime)
 
 
 def variables(point: Point) -> tuple[nmod_mpoly, ...]:
-    """σ_2, …, σ_{n-2}, σ_0 as FLINT polynomials over the point's field. Exponents are listed in this order."""
+    """σ_2, …, σ_{n-2}, σ_0 as FLINT polynomials over the point's field. Exponents follow this order."""
     return tuple(ring(point).gens())
 
 

@@ -14,6 +14,7 @@ from chyff.duality.monomials import Exponents, exponents, factorials, times
 from chyff.duality.prepared import canonical_exponents, lowest_order
 from chyff.errors import InputError, LimitError, PoleError
 from chyff.kinematics.point import Point
+from chyff.kinematics.scalars import shown, whole_number
 
 # Enough for order m0+1 at eight legs, where the dense elimination takes tens of seconds.
 MAX_UNKNOWNS = 5000
@@ -26,7 +27,11 @@ class DifferentialOperator:
     coefficients: Mapping[Exponents, nmod]
 
     def __call__(self, polynomial: nmod_mpoly) -> nmod:
-        total = nmod(0, polynomial.context().modulus())
+        powers, value = next(iter(self.coefficients.items()))
+        context = polynomial.context() if isinstance(polynomial, nmod_mpoly) else None
+        if context is None or (context.nvars(), context.modulus()) != (len(powers), value.modulus()):
+            raise InputError(f"an operator acts on polynomials in variables(point), not {polynomial!r:.80}")
+        total = nmod(0, context.modulus())
         for powers, value in polynomial.to_dict().items():
             total += self.coefficients.get(powers, 0) * factorials(powers) * value
         return total
@@ -40,21 +45,21 @@ class LocalDuality:
     """
 
     def __init__(self, point: Point, order: int) -> None:
-        legs, lowest = point.legs, lowest_order(point.legs)
+        prime, legs = ring(point).modulus(), point.legs
+        order, lowest = whole_number(order, "the order of an operator"), lowest_order(legs)
         if order < 0:
-            raise InputError(f"the order of an operator cannot be {order}")
-        if (count := comb(order + legs - 3, order)) > MAX_UNKNOWNS or order > MAX_UNKNOWNS:
-            raise LimitError(
-                f"order {order} at {legs} legs has {count} unknowns; the limit is {MAX_UNKNOWNS}"
-            )
+            raise InputError(f"the order of an operator cannot be {shown(order)}")
+        if order >= MAX_UNKNOWNS or (count := comb(order + legs - 3, order)) > MAX_UNKNOWNS:
+            raise LimitError(f"this needs an operator with more than {MAX_UNKNOWNS} unknowns at {legs} legs")
         self.order = order
-        self.canonical = [(*gamma, order - lowest) for gamma in canonical_exponents(legs) if order >= lowest]
+        gammas = canonical_exponents(legs) if order >= lowest else []
+        self.canonical = [(*gamma, order - lowest) for gamma in gammas]
         self.unknowns = sorted(set(exponents(legs - 2, order)) - set(self.canonical)) + self.canonical
 
         column = {powers: index for index, powers in enumerate(self.unknowns)}
         equations = [list(h.to_dict().items()) for h in scattering_equations(point)]
         rows = [(q, h) for t, h in enumerate(equations, 1) for q in exponents(legs - 2, order - t)]
-        self.matrix = nmod_mat(len(rows), count, ring(point).modulus())
+        self.matrix = nmod_mat(len(rows), count, prime)
         for row, (q, terms) in enumerate(rows):
             for powers, value in terms:
                 product = times(q, powers)

@@ -8,6 +8,7 @@ from math import factorial, prod
 
 from chyff.errors import InputError
 from chyff.kinematics.invariants import Kinematics, Scalar
+from chyff.kinematics.scalars import shown, whole_number
 
 
 def canonical_exponents(legs: int) -> list[tuple[int, ...]]:
@@ -31,8 +32,8 @@ def prepared_coefficients(kinematics: Kinematics, r: int) -> list[Scalar]:
     The paper's derivative of h_1⋯h_{n-3} picks one term from each h_t, so it is a product of s_I.
     """
     legs = kinematics.legs
-    if r != 0 and not 2 <= r <= legs - 2:
-        raise InputError(f"r must be 0 or a leg from 2 to {legs - 2}, not {r}")
+    if whole_number(r, "r") not in (0, *range(2, legs - 1)):
+        raise InputError(f"r must be 0 or a leg from 2 to {legs - 2}, not {shown(r)}")
     coefficients = []
     for gamma in canonical_exponents(legs):
         if r == 0:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import factorial
+from numbers import Integral
 
 from flint import nmod, nmod_mat, nmod_mpoly
 
@@ -11,8 +12,10 @@ from chyff.duality.equations import ring, variables
 from chyff.duality.monomials import times
 from chyff.duality.operators import LocalDuality
 from chyff.duality.prepared import canonical_exponents, lowest_order, prepared_coefficients
-from chyff.errors import InputError, PoleError
+from chyff.errors import InputError, LimitError, PoleError
 from chyff.kinematics.point import Point
+
+MAX_PREPARED_LEGS = 11
 
 
 def multiplication_matrices(point: Point) -> list[nmod_mat]:
@@ -31,12 +34,15 @@ def multiplication_matrices(point: Point) -> list[nmod_mat]:
 
 def reduction_matrix(point: Point, q: nmod_mpoly) -> nmod_mat:
     """M_q, for q of degree one in `variables(point)`. A constant term stands for that multiple of σ_0."""
-    return _reduction(point, multiplication_matrices(point), q)
+    q = _factor(point, q)
+    return _reduction(multiplication_matrices(point), q)
 
 
 def prepared_form(point: Point, r: int) -> list[nmod]:
     """The canonical coefficients a^(σ_r) of the operator for h_0 = σ_r; r is 0 or one of 2..n-2."""
     ring(point)
+    if point.legs > MAX_PREPARED_LEGS:
+        raise LimitError(f"prepared forms are limited to {MAX_PREPARED_LEGS} legs, not {point.legs}")
     try:
         return prepared_coefficients(point.kinematics(), r)
     except ZeroDivisionError:
@@ -46,17 +52,19 @@ def prepared_form(point: Point, r: int) -> list[nmod]:
 def residue(point: Point, numerator: nmod_mpoly | int, denominator: Sequence[nmod_mpoly]) -> nmod:
     """I_n(P, h_0), where h_0 is the product of the factors in `denominator`, each of degree one.
 
-    It is -1/(d-1)! Σ_ij (M_q1 ⋯ M_q(d-1))_ij a_j D_i[P/(σ_0 - 1)], from the prepared form of a last factor σ_r.
+    It is -1/(d-1)! Σ_ij (M_q1 ⋯ M_q(d-1))_ij a_j D_i[P/(σ_0 - 1)], with a the prepared form of a last σ_r.
     """
     context, sigmas, lowest = ring(point), variables(point), lowest_order(point.legs)
-    polynomial = context.constant(1) * numerator
+    polynomial = _polynomial(point, numerator)
+    if not isinstance(denominator, Sequence):
+        raise InputError(f"the denominator must be a list of its factors, not {denominator!r:.80}")
     # Factors σ_0 change nothing on the solutions. They supply a prepared form, and an order that holds P.
-    factors = list(denominator)
+    factors = [_factor(point, q) for q in denominator]
     if not any(q in sigmas for q in factors):
         factors.append(sigmas[-1])
-    factors += [sigmas[-1]] * (int(polynomial.total_degree()) - lowest - len(factors) + 1)
-    order = lowest + len(factors) - 1
+    order = max(lowest + len(factors) - 1, int(polynomial.total_degree()))
     system = LocalDuality(point, order)
+    factors += [sigmas[-1]] * (order - lowest + 1 - len(factors))
 
     last = next(q for q in factors if q in sigmas)
     factors.remove(last)
@@ -64,7 +72,7 @@ def residue(point: Point, numerator: nmod_mpoly | int, denominator: Sequence[nmo
     coefficients = nmod_mat([[a] for a in prepared_form(point, r)], context.modulus())
     matrices = multiplication_matrices(point)
     for q in factors:
-        coefficients = _reduction(point, matrices, q) * coefficients
+        coefficients = _reduction(matrices, q) * coefficients
 
     # Only the terms of -P/(σ_0 - 1) = P (1 + σ_0 + …) with the operator's order survive.
     series = polynomial * sum((sigmas[-1] ** k for k in range(order + 1)), context.constant(0))
@@ -72,9 +80,23 @@ def residue(point: Point, numerator: nmod_mpoly | int, denominator: Sequence[nmo
     return sum(terms[1:], terms[0]) / factorial(len(factors))
 
 
-def _reduction(point: Point, matrices: list[nmod_mat], q: nmod_mpoly) -> nmod_mat:
-    if not isinstance(q, nmod_mpoly) or q.context() != ring(point) or q.total_degree() > 1:
-        raise InputError(f"a factor must be a polynomial of degree one in variables(point), not {q}")
+def _polynomial(point: Point, value: nmod_mpoly | int) -> nmod_mpoly:
+    context = ring(point)
+    if isinstance(value, Integral) or (isinstance(value, nmod) and value.modulus() == point.prime):
+        return context.constant(int(value) % context.modulus())
+    if not isinstance(value, nmod_mpoly) or value.context() != context:
+        raise InputError(f"{value!r:.80} is not an integer or a polynomial in variables(point)")
+    return value
+
+
+def _factor(point: Point, value: nmod_mpoly) -> nmod_mpoly:
+    q = _polynomial(point, value)
+    if q.total_degree() > 1 or q.is_zero():
+        raise InputError(f"a factor must be a polynomial of degree one in variables(point), not {q!s:.80}")
+    return q
+
+
+def _reduction(matrices: list[nmod_mat], q: nmod_mpoly) -> nmod_mat:
     inverse = matrices[-1] * 0
     for powers, value in q.to_dict().items():
         inverse += matrices[powers.index(1) if any(powers) else -1] * value

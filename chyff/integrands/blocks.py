@@ -159,7 +159,8 @@ class ReducedPfaffianA(Block):
 class PartialPfaffian(Block):
     """Pf(i,j,…): the Pfaffian of Ψ restricted to these legs, which starts with + C(i) C(j) ⋯."""
 
-    name, fewest, most = "Pf", 1, None
+    name, fewest = "Pf", 1
+    most: ClassVar[int | None] = None
 
     def element(self, punctures: Punctures) -> Element:
         return punctures.remembered(self, lambda: pfaffian.partial_pfaffian(punctures, self.labels))

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 from numbers import Rational
 from typing import TypeAlias
 
@@ -17,6 +18,11 @@ MAX_EXPONENT = 100
 MAX_DEGREE = 2000
 """Of the whole expression in its building blocks; this bounds powers of powers."""
 MAX_NESTING = 50
+MAX_DIGITS = 1000
+MAX_PARTS = 200_000
+"""Text is shorter than this, but in Python each reuse of a part can double the size."""
+
+_TOO_LARGE = 10**MAX_DIGITS
 
 Weights: TypeAlias = dict[int, int]
 
@@ -46,13 +52,13 @@ class Integrand:
         return ()
 
     def walk(self) -> Iterator[Integrand]:
-        yield self
-        for part in self.parts():
-            yield from part.walk()
+        waiting = [self]
+        while waiting:
+            yield (node := waiting.pop())
+            waiting += reversed(node.parts())
 
     def __add__(self, other: Operand) -> Integrand:
-        terms = (self, as_integrand(other))
-        return Sum(tuple(t for term in terms for t in (term.terms if isinstance(term, Sum) else (term,))))
+        return Sum(_terms(self) + _terms(as_integrand(other)))
 
     def __mul__(self, other: Operand) -> Integrand:
         return Product(_factors(self) + _factors(as_integrand(other)))
@@ -62,6 +68,8 @@ class Integrand:
             raise InputError(f"an exponent must be an integer, not {exponent!r}")
         if abs(exponent) > MAX_EXPONENT:
             raise LimitError(f"an exponent may be at most {MAX_EXPONENT} in size")
+        if exponent < 0 and any(base == Number(Fraction(0)) and power for base, power in _factors(self)):
+            raise InputError("the expression divides by zero")
         return Product(tuple((base, power * int(exponent)) for base, power in _factors(self)))
 
     def __neg__(self) -> Integrand:
@@ -203,11 +211,16 @@ def as_integrand(value: Operand) -> Integrand:
         return value
     if not isinstance(value, Rational):
         raise InputError(f"an integrand combines with integrands, integers and fractions, not with {value!r}")
-    return Number(Fraction(int(value.numerator), int(value.denominator)))
+    number = Fraction(int(value.numerator), int(value.denominator))
+    if max(abs(number.numerator), number.denominator) >= _TOO_LARGE:
+        raise LimitError(f"a number may have at most {MAX_DIGITS} digits")
+    return Number(number)
 
 
 def check_expression(integrand: Integrand, legs: int) -> None:
     """Refuse an expression past the limits, or with labels that do not exist."""
+    if any(islice(integrand.walk(), MAX_PARTS, None)):
+        raise LimitError(f"an expression may have at most {MAX_PARTS} parts")
     if _degree(integrand, 0) > MAX_DEGREE:
         raise LimitError(f"the powers in an expression may add up to at most {MAX_DEGREE}")
     for node in integrand.walk():
@@ -234,6 +247,10 @@ def _degree(node: Integrand, depth: int) -> int:
             raise LimitError(f"an exponent may be at most {MAX_EXPONENT} in size, after powers of powers")
         return sum(max(abs(exponent), 1) * _degree(base, depth + 1) for base, exponent in node.factors)
     return max((_degree(part, depth + 1) for part in node.parts()), default=1)
+
+
+def _terms(node: Integrand) -> tuple[Integrand, ...]:
+    return node.terms if isinstance(node, Sum) else (node,)
 
 
 def _factors(node: Integrand) -> tuple[tuple[Integrand, int], ...]:

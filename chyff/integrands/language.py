@@ -22,6 +22,8 @@ _BLOCKS = (
     blocks.Projector,
 )
 _BY_NAME = {block.name.lower(): block for block in _BLOCKS}
+# Only these take a prime: Pf'(1,2,3,4) must not be read as the unreduced Pfaffian, which vanishes.
+_BY_NAME |= {"pf'psi": blocks.ReducedPfaffian, "pf'a": blocks.ReducedPfaffianA}
 
 
 def read_expression(expression: str | Operand, legs: int) -> Integrand:
@@ -37,7 +39,7 @@ def read_expression(expression: str | Operand, legs: int) -> Integrand:
 
 
 def _block(name: str, labels: tuple[int, ...] | None, legs: int) -> Integrand:
-    key = re.sub("['′]", "", name.replace("Ψ", "Psi").replace("σ", "z")).lower()
+    key = name.replace("′", "'").replace("Ψ", "Psi").replace("σ", "z").lower()
     block: Integrand
     if labels is None and (match := re.fullmatch(r"z_?(0|[1-9][0-9]?)", key)):
         block = blocks.Position(int(match[1]))

@@ -8,7 +8,7 @@ from math import prod
 from flint import nmod, nmod_mat, nmod_mpoly, nmod_mpoly_ctx
 
 from chyff.duality.monomials import Exponents, exponents, factorials, times
-from chyff.local.problem import Problem, Terms
+from chyff.local.problem import Problem, Term, Terms
 
 
 class LocalOperator:
@@ -45,7 +45,7 @@ class LocalOperator:
             series.append(sum((-b * s for b, s in known if b), part) * inverse)
         return self._residue(series[-1])
 
-    def _polynomial(self, terms: Terms) -> nmod_mpoly:
+    def _polynomial(self, terms: Sequence[Term]) -> nmod_mpoly:
         count, collected = len(self._problem.variables), dict[Exponents, nmod]()
         for powers, constant in terms:
             value = nmod(constant.numerator, self._prime) / nmod(constant.denominator, self._prime)
@@ -55,8 +55,11 @@ class LocalOperator:
 
     def _graded(self, terms: Terms) -> list[nmod_mpoly]:
         count = len(self._problem.variables)
-        degrees = range(self._problem.order + 1)
-        return [self._polynomial(tuple(term for term in terms if sum(term[0][:count]) == d)) for d in degrees]
+        parts: list[list[Term]] = [[] for _ in range(self._problem.order + 1)]
+        for term in terms:
+            if (degree := sum(term[0][:count])) < len(parts):
+                parts[degree].append(term)
+        return list(map(self._polynomial, parts))
 
     def _conditions(self, order: int) -> nmod_mat:
         count = len(self._ideal)

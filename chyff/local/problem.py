@@ -19,10 +19,14 @@ from chyff.integrands.grammar import MAX_LENGTH, parse_arithmetic
 MAX_SYMBOLS = 20
 MAX_UNKNOWNS = 2000
 MAX_ORDER = 200
+MAX_TERMS = 20_000
+# Of the terms in all intermediate results, which bounds the time of reading.
+_MOST_WORK = 3_000_000
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*")
 
-Terms = tuple[tuple[Exponents, Fraction], ...]
+Term = tuple[Exponents, Fraction]
+Terms = tuple[Term, ...]
 """A polynomial in the variables and then the parameters. Unlike FLINT's, it pickles."""
 
 
@@ -42,6 +46,14 @@ class Problem:
         """Of the differential operator."""
         return sum(self.degrees) - len(self.degrees)
 
+    @property
+    def seconds_per_probe(self) -> float:
+        """Roughly: one elimination, and reading the terms."""
+        count = len(self.variables)
+        unknowns = comb(self.order + count - 1, count - 1)
+        terms = sum(map(len, (self.numerator, self.denominator, *self.ideal)))
+        return 1e-4 + 5e-10 * unknowns**3 + 2e-5 * (count * unknowns + terms)
+
 
 def read_problem(function: str, ideal: str, variables: Sequence[str]) -> Problem:
     if len(function) + len(ideal) > MAX_LENGTH:
@@ -56,15 +68,15 @@ def read_problem(function: str, ideal: str, variables: Sequence[str]) -> Problem
     ring, count = fmpq_mpoly_ctx.get([*variables, *parameters]), len(variables)
 
     value = _parsed(function, ring)
-    # Blanking the text before each generator keeps the columns of syntax errors right.
     texts = ideal.split(",")
+    if len(texts) != count:
+        raise InputError(
+            f"the ideal needs one polynomial for each of the {count} variables, not {len(texts)}"
+        )
+    # Blanking the text before each generator keeps the columns of syntax errors right.
     generators = [
         _parsed(" " * sum(len(t) + 1 for t in texts[:k]) + text, ring) for k, text in enumerate(texts)
     ]
-    if len(generators) != count:
-        raise InputError(
-            f"the ideal needs one polynomial for each of the {count} variables, not {len(generators)}"
-        )
     if all(any(powers[:count]) for powers in value.denominator.monoms()):
         raise InputError("the function is singular at the origin: its denominator vanishes there")
     degrees = tuple(_degree(g, text.strip(), count) for g, text in zip(generators, texts, strict=True))
@@ -90,6 +102,7 @@ def read_problem(function: str, ideal: str, variables: Sequence[str]) -> Problem
 
 def _parsed(text: str, ring: fmpq_mpoly_ctx) -> Quotient:
     symbols = dict(zip(ring.names(), ring.gens(), strict=True))
+    work = 0
 
     def symbol(name: str, labels: tuple[int, ...] | None) -> Quotient:
         if labels is not None or name not in symbols:
@@ -98,8 +111,15 @@ def _parsed(text: str, ring: fmpq_mpoly_ctx) -> Quotient:
             )
         return Quotient(symbols[name])
 
+    def check(value: Quotient) -> None:
+        nonlocal work
+        terms = max(len(value.numerator), len(value.denominator))
+        work += terms
+        if terms > MAX_TERMS or work > _MOST_WORK:
+            raise LimitError(f"the expression is too large to expand (to at most {MAX_TERMS} terms)")
+
     value = parse_arithmetic(
-        text, lambda x: Quotient(ring.constant(fmpq(x.numerator, x.denominator))), symbol
+        text, lambda x: Quotient(ring.constant(fmpq(x.numerator, x.denominator))), symbol, check
     )
     return value.reduced()
 
