@@ -147,7 +147,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         " `chyff.checks`, and agrees exactly."
     )
     peers = (
-        ("seampy", options.legs, python, lambda ours: seampy(python, ours, options.cap)),
+        ("seampy", options.legs, python, lambda ours: seampy(str(python), ours, options.cap)),
         ("sehomo", SEHOMO_LEGS, folder, lambda ours: sehomo(folder, options.cap)),
     )
     for peer, legs, place, measure in peers:

@@ -23,8 +23,10 @@ PRIME = 2**50 - 27
 AMPLITUDE = "Yang-Mills amplitude at one prime"
 NUMERATORS = "All numerators at one prime"
 RECURSION = "Berends-Giele at one prime"
-ANALYTIC = "Analytic numerator"
-MOST_LEGS = {AMPLITUDE: 10, NUMERATORS: 10, RECURSION: 10, ANALYTIC: 9}
+PFAFFIAN = "Analytic numerator, Pfaffian form"
+MASTER = "Analytic numerator, master form"
+FORMS = {PFAFFIAN: "pfaffian", MASTER: "master"}
+MOST_LEGS = {AMPLITUDE: 10, NUMERATORS: 10, RECURSION: 10, PFAFFIAN: 6, MASTER: 9}
 
 
 class Figures(NamedTuple):
@@ -39,8 +41,8 @@ def modular_point(legs: int) -> chyff.Point:
 
 
 def compute(name: str, legs: int, point: chyff.Point | None) -> Any:
-    if name == ANALYTIC:
-        return chyff.numerator(legs)
+    if name in FORMS:
+        return chyff.numerator(legs, form=FORMS[name])
     point = point or modular_point(legs)
     if name == AMPLITUDE:
         return chyff.amplitude(legs, "yang-mills", at=point)
@@ -66,8 +68,8 @@ def check(legs: int, values: dict[str, Any]) -> None:
     summed = sum(scalars.amplitude(order, beta) * value for beta, value in values[NUMERATORS].items())
     require(values[AMPLITUDE] == values[RECURSION], f"{AMPLITUDE}, {legs} legs")
     require(int(summed) == values[RECURSION], f"{NUMERATORS}, {legs} legs")
-    if ANALYTIC in values:
-        require(values[ANALYTIC].evaluate(point) == values[NUMERATORS][order], f"{ANALYTIC}, {legs} legs")
+    for name in FORMS.keys() & values.keys():
+        require(values[name].evaluate(point) == values[NUMERATORS][order], f"{name}, {legs} legs")
 
 
 def measure(most_legs: int) -> dict[str, dict[int, Figures]]:
@@ -93,10 +95,14 @@ def tables(figures: dict[str, dict[int, Figures]]) -> list[str]:
         [legs, *cells(job), *cells(figures[NUMERATORS][legs]), seconds(figures[RECURSION][legs].warm)]
         for legs, job in figures[AMPLITUDE].items()
     ]
-    analytic = [[legs, *cells(job), f"{job.probes:,}"] for legs, job in figures[ANALYTIC].items()]
+    analytic = [
+        [form, legs, *cells(job), f"{job.probes:,}"]
+        for name, form in FORMS.items()
+        for legs, job in figures[name].items()
+    ]
     return [
         table(header, at_a_prime, left=0),
-        table(["Legs", ANALYTIC, "cold", "memory", "probes"], analytic, left=0),
+        table(["Form", "Legs", "Analytic numerator", "cold", "memory", "probes"], analytic),
     ]
 
 
@@ -106,10 +112,10 @@ def plot(figures: dict[str, dict[int, Figures]], path: Path) -> None:
     from matplotlib.ticker import FuncFormatter
 
     panels = (("warm", "Warm time (s)", 1), ("peak", "Peak memory (MB)", 1e6), ("probes", "Probes", 1))
-    styles = (("#0072b2", "o"), ("#d55e00", "x"), ("#009e73", "^"), ("#000000", "s"))
+    styles = (("#0072b2", "o"), ("#d55e00", "x"), ("#009e73", "^"), ("#cc79a7", "D"), ("#000000", "s"))
     # A fixed salt and no date, so that the same figures give the same file.
     with matplotlib.rc_context({"svg.hashsalt": "chyff", "svg.fonttype": "none", "font.size": 9}):
-        figure = Figure(figsize=(9, 3.4), layout="constrained")
+        figure = Figure(figsize=(9, 3.7), layout="constrained")
         for axes, (field, title, unit) in zip(figure.subplots(1, 3), panels, strict=True):
             for (name, jobs), (colour, marker) in zip(figures.items(), styles, strict=True):
                 heights = [getattr(job, field) for job in jobs.values()]
@@ -119,10 +125,12 @@ def plot(figures: dict[str, dict[int, Figures]], path: Path) -> None:
             axes.set(title=title, xlabel="Legs", yscale="log", xticks=list(figures[AMPLITUDE]))
             low, high = axes.get_ylim()
             axes.set_ylim(10 ** floor(log10(low)), 10 ** ceil(log10(high)))
-            axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+            axes.yaxis.set_major_formatter(
+                FuncFormatter(lambda value, _: f"{value:,.5f}".rstrip("0").rstrip("."))
+            )
             axes.minorticks_off()
             axes.grid(color="#dddddd")
-        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
         image, svg = io.BytesIO(), path.suffix == ".svg"
         figure.savefig(image, format=path.suffix[1:], metadata={"Date": None, "Creator": None} if svg else {})
     path.write_bytes(image.getvalue())
@@ -143,9 +151,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     print(
         "Times are warm, and each job has a process of its own. *Cold* is its first call, with the imports"
         " and the loading of compiled kernels from their cache, and *memory* is the process's peak. The first"
-        " table is Yang-Mills at one point in general dimension, modulo a 50-bit prime: one probe. The"
-        " analytic numerator is in the Pfaffian form to six legs, and in the much smaller master form above."
-        " All are checked against Berends-Giele."
+        " table is Yang-Mills at one point in general dimension, modulo a 50-bit prime: one probe."
+        " All results are checked against Berends-Giele."
     )
     print("\n" + "\n\n".join(tables(figures)), end="\n\n")
     print(f"![Time, memory and probes against the number of legs]({options.plot.name})")

@@ -1,3 +1,4 @@
+# mypy: ignore-errors
 """One gluon amplitude by seampy, for peers.py: spinors as JSON on stdin, the value and times on stdout.
 
 It runs under seampy's own interpreter, which for the PyPI release is Python 2.7: hence the old syntax.

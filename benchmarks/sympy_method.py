@@ -99,7 +99,7 @@ class Method:
             self.field = QQ
             self.kk = {(i, j): point.chain(("k", i), (), ("k", j)) for i, j in pairs}
         # h_t = Σ s_{I n} σ_I over the sets I of t legs among 2..n-1, and s_{I n} is the s of the other legs.
-        self._equations = {
+        self._equations: dict[Word, Any] = {
             subset: sum(value for pair, value in self.kk.items() if not set(pair) & set(subset))
             for t in range(1, legs - 2)
             for subset in combinations(range(2, legs), t)
