@@ -23,6 +23,8 @@ class Punctures:
         self.legs = algebra.kinematics.legs
         self.one = algebra.one
         self.zero = algebra.one * 0
+        self.pivots = True
+        """Whether Pfaffians may try to divide. Lanes cannot turn back when a pivot vanishes."""
         self._memory: dict[Hashable, object] = {}
 
     def sigma(self, leg: int) -> Element:

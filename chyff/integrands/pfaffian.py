@@ -68,6 +68,8 @@ def pfaffian(punctures: Punctures, matrix: Upper, rows: list[int]) -> Element:
         return punctures.zero
     if len(rows) <= _EXPANDED_SIZE:
         return _expanded(punctures, matrix, rows)
+    if not punctures.pivots:
+        return _without_division(punctures, matrix, rows)
     a, b, *rest = rows
     try:
         inverse = punctures.algebra.inverse(matrix[a, b])
