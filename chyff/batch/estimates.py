@@ -35,7 +35,7 @@ _MOST_VALUES_ON_LANES = 1000
 _START_SECONDS = 0.5
 _PLAIN_BYTES, _COMPILED_BYTES = 70e6, 200e6
 _ALGEBRA_BYTES = {10: 110e6, 11: 900e6}
-_NUMERATOR_SECONDS = {6: 1.5, 8: 1.0, 9: 5.0, 10: 150.0}
+_NUMERATOR_SECONDS = {6: 1.5, 8: 1.0, 9: 5.0, 10: 80.0}
 
 
 class Cost(NamedTuple):
@@ -68,6 +68,7 @@ def _scan_cost(scan: Scan) -> Cost:
     legs, width, primes = scan.quantity.legs, scan.layout.width, _primes(scan)
     lanes = uses_lanes(scan) and not ((scan.sample or scan.maker).prime or 0) >> program.PRIME_BITS
     probe = (_SECONDS_ON_LANES if lanes else _SECONDS_ALONE)[legs] + 2e-6 * width
+    probe *= 4 if lanes and scan.maker.helicities else 1  # Pfaffians without division
     reading = legs**2 * (5e-6 if isinstance(scan.source, RandomPoints) else 2.5e-5)
     lifting = width * primes * (1e-5 + 1e-6 * primes) if scan.rational else 0
     compiled = lanes or legs > program.MAX_LEGS
@@ -93,7 +94,7 @@ def _analytic_cost(task: Analytic) -> Cost:
     subject, legs = task.subject, task.subject.legs
     if subject.kind == "numerator":
         seconds = _NUMERATOR_SECONDS.get(legs, 0)
-        return Cost(_START_SECONDS + seconds, _COMPILED_BYTES + 15e6 * seconds if seconds else _PLAIN_BYTES)
+        return Cost(_START_SECONDS + seconds, _COMPILED_BYTES + 9e6 * seconds if seconds else _PLAIN_BYTES)
     # Without a bound from its poles, only the number of legs tells.
     seconds = 0.5 * 10.0 ** max(0, legs - 5) if legs else 10.0
     if subject.kind in ("amplitude", "integral"):

@@ -6,21 +6,20 @@ import hashlib
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
-from typing import Any
 
-from chyff.algebra.lanes import program
+from chyff.algebra.lanes.program import Program
 from chyff.batch.estimates import batch_size, uses_lanes
 from chyff.batch.rows import Layout, Row
 from chyff.batch.sources import Entry, RandomPoints, Tally
 from chyff.batch.tasks import PointMaker, Scan
-from chyff.batch.values import batch_values
+from chyff.batch.values import batch_values, programs_for
+from chyff.engine.ahead import worker_count
 from chyff.engine.quantities import Quantity
 from chyff.engine.run import Run
 from chyff.errors import InputError
 from chyff.kinematics.point import Point
-from reconstruct.scheduling import completed, workers
 
 _MOST_CHARACTERS_IN_A_BATCH = 2**22
 # From here on, one prime is worth storing, or sending to a worker.
@@ -39,7 +38,7 @@ class Scanner:
     """All that a worker needs besides a batch. It opens no file."""
 
     quantity: Quantity
-    lanes: program.Program | None
+    lanes: list[Program]
     maker: PointMaker
     layout: Layout
 
@@ -71,42 +70,54 @@ def scan_rows(scan: Scan, run: Run, write: Callable[[bytes], None]) -> int:
     """
     store = run.store
     assert store is not None
-    lanes = program.Program(scan.quantity.legs, scan.quantity.values) if uses_lanes(scan) else None
+    lanes = programs_for(scan.quantity) if uses_lanes(scan) else []
     scanner = Scanner(scan.quantity, lanes, scan.maker, scan.layout)
     queue: deque[str] = deque()
-    running: dict[str, int] = {}
+    running: dict[Future[bytes], Batch] = {}
     done = failed = 0
 
     # A few slow points are done here, one after the other, with their primes spread and stored.
-    few = run.executor is None or (scan.rational and scan.count < (workers(run.executor) or 2))
+    few = run.executor is None or (scan.rational and scan.count < worker_count(run.executor, 2))
     here = few and scan.quantity.legs >= _SLOW_LEGS
     inner, executor = (replace(run, progress=None), None) if here else (Run(run.seed), run.executor)
 
     def advance(count: int) -> None:
         nonlocal done, failed
-        while queue and queue[0] not in running:
-            failures, rows = (store.get(queue.popleft()) or b"").split(b" ", 1)
+        while queue and (data := store.get(queue[0])) is not None:
+            failures, rows = data.split(b" ", 1)
             write(zlib.decompress(rows))
             failed += int(failures)
+            queue.popleft()
         done += count
         if run.progress:
             run.progress("points", done, scan.count)
 
-    def missing() -> Iterator[tuple[str, tuple[Any, ...]]]:
-        for batch in _batches(scan):
-            queue.append(batch.key)
-            if store.get(batch.key) is None:
-                running[batch.key] = len(batch.entries)
-                yield batch.key, (batch, inner)
-            else:
-                advance(len(batch.entries))
+    def collect() -> None:
+        finished = wait(running, return_when=FIRST_COMPLETED).done
+        # What has succeeded is stored before a failure ends the scan.
+        for future in sorted(finished, key=lambda future: future.exception() is not None):
+            store.put(running[future].key, future.result())
+        advance(sum(len(running.pop(future).entries) for future in finished))
 
     write(scan.layout.header())
     advance(0)
-    with closing(completed(scanner, missing(), executor, lambda: 2 * (workers(executor) or 128))) as results:
-        for key, data in results:
-            store.put(key, data)
-            advance(running.pop(key))
+    try:
+        for batch in _batches(scan):
+            queue.append(batch.key)
+            if store.get(batch.key) is not None:
+                advance(len(batch.entries))
+            elif executor is None:
+                store.put(batch.key, scanner(batch, inner))
+                advance(len(batch.entries))
+            else:
+                running[executor.submit(scanner, batch, inner)] = batch
+                while len(running) >= 2 * worker_count(executor, 128):
+                    collect()
+        while running:
+            collect()
+    finally:
+        for future in running:
+            future.cancel()
     return failed
 
 

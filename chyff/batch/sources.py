@@ -19,6 +19,8 @@ Entry: TypeAlias = tuple[str, "str | int | InputError"]
 """What a row calls its point, and the point's text, or its seed, or why it could not be read."""
 
 _WHOLE_POINT = re.compile(r"\{.*\}|\[\s*\[.*\]\s*\]")
+# A blank, a comment, a fence of Markdown, or a bracket of a JSON array that has one point a line.
+_NO_POINT = re.compile(r"[\[\]]?|(?:#|//).*|```\w*")
 _LINES_TO_TELL_THE_FORMAT = 1000
 
 
@@ -44,10 +46,7 @@ class PointLines:
                     f"line {number}",
                     InputError(f"the line is longer than the limit of {MAX_BYTES:,} bytes"),
                 )
-            # A JSON array with one point a line is as good.
-            elif (text := line.strip().removesuffix(",")) not in ("", "[", "]") and not text.startswith(
-                ("#", "//")
-            ):
+            elif not _NO_POINT.fullmatch(text := line.strip().removesuffix(",")):
                 yield f"line {number}", text
 
     def check(self) -> None:

@@ -6,12 +6,14 @@ import random
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import reconstruct
 from chyff.algebra.lanes.program import PRIME_BITS, Program
+from chyff.algebra.punctures import Punctures
 from chyff.engine.exact import Value
 from chyff.engine.quantities import Quantity
 from chyff.engine.run import Run
@@ -24,11 +26,26 @@ from chyff.kinematics.point import Point
 _FEWEST_POINTS = 8
 
 
+def programs_for(quantity: Quantity) -> list[Program]:
+    """The quickest first. In four dimensions the pivots of Pf′Ψ vanish, so a second does without them."""
+
+    def without_pivots(punctures: Punctures) -> list[Any]:
+        punctures.pivots = False
+        return quantity.values(punctures)
+
+    quick, careful = (Program(quantity.legs, values) for values in (quantity.values, without_pivots))
+    return [quick] if careful.products == quick.products else [quick, careful]
+
+
 def batch_values(
-    quantity: Quantity, program: Program | None, points: Sequence[Point], run: Run
+    quantity: Quantity, programs: Sequence[Program], points: Sequence[Point], run: Run
 ) -> list[list[Value] | ChyffError]:
     """The values at each point, or why it has none. The run's seed must depend on the points."""
-    found = {} if program is None else _on_lanes(program, quantity.legs, points, run)
+    found: dict[int, list[Value]] = {}
+    for program in programs:
+        found |= _on_lanes(
+            program, quantity.legs, {k: p for k, p in enumerate(points) if k not in found}, run
+        )
     return [found[k] if k in found else _alone(quantity, point, run) for k, point in enumerate(points)]
 
 
@@ -41,12 +58,12 @@ def _alone(quantity: Quantity, point: Point, run: Run) -> list[Value] | ChyffErr
         return LimitError(f"the value is out of reach: {error}")
 
 
-def _on_lanes(program: Program, legs: int, points: Sequence[Point], run: Run) -> dict[int, list[Value]]:
+def _on_lanes(program: Program, legs: int, points: dict[int, Point], run: Run) -> dict[int, list[Value]]:
     """The values at the points that are generic, by their places."""
     names = [("kk", pair) for pair in momentum_coordinates(legs)]
     names += [(name, (i, j)) for name, i, j in polarization_coordinates(legs)]
     by_prime: dict[int | None, dict[int, list[Value]]] = defaultdict(dict)
-    for place, point in enumerate(points):
+    for place, point in points.items():
         tables = point.kinematics().tables
         try:
             column = [tables[name][pair] for name, pair in names[: program.inputs]]

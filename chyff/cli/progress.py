@@ -105,9 +105,11 @@ def _draw(meter: Meter, finished: threading.Event, stream: TextIO) -> None:
 
     def line() -> Table:
         _, stage, done, total = meter.latest
+        figures, bar = meter.figures(), ProgressBar(total, done, width=console.width // 7)
+        label = Text(stage)
+        label.truncate(max(1, console.width - console.width // 7 - len(figures) - 3), overflow="ellipsis")
         grid = Table.grid(padding=(0, 1))
-        grid.add_column(no_wrap=True, max_width=max(10, console.width - 70))
-        grid.add_row(Text(stage), ProgressBar(total, done, width=16), Text(meter.figures(), no_wrap=True))
+        grid.add_row(label, bar, Text(figures, no_wrap=True))
         return grid
 
     console = Console(file=stream, force_terminal=True)

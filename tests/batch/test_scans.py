@@ -3,12 +3,12 @@ import json
 import random
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
 import chyff
 from chyff import Point
-from chyff.algebra.lanes.program import Program
 from chyff.batch import estimates, scanning, values
 from chyff.batch.runner import run_job
 from chyff.checks import berends_giele
@@ -71,7 +71,10 @@ def test_random_points_agree_with_recursion(tmp_path, monkeypatch, legs, count, 
 def test_a_long_scan_of_few_legs_runs_on_the_lanes(tmp_path, monkeypatch):
     monkeypatch.setattr(values, "values_at", None)
     task = {**BIADJOINT, "legs": 7, "count": 700}
-    assert all(run_job(write_job(tmp_path, {**task, "prime": PRIME}, {**task, "count": 256, "output": "b"})))
+    gluons = {**task, "theory": "yang-mills", "helicities": "--+-+++", "count": 64, "output": "c"}
+    assert all(
+        run_job(write_job(tmp_path, {**task, "prime": PRIME}, {**task, "count": 256, "output": "b"}, gluons))
+    )
 
 
 def test_lanes_take_any_mixture_of_points():
@@ -93,7 +96,7 @@ def test_lanes_take_any_mixture_of_points():
     points += [harmless, pole, unpolarised]
     rng.shuffle(points)
     quantity = define("amplitude", 5, "yang-mills").quantity
-    answers = values.batch_values(quantity, Program(5, quantity.values), points, Run())
+    answers = values.batch_values(quantity, values.programs_for(quantity), points, Run())
     for point, answer in zip(points, answers, strict=True):
         if point in (pole, unpolarised):
             assert isinstance(answer, chyff.PoleError if point == pole else chyff.InputError)
@@ -263,11 +266,11 @@ def test_batches_may_finish_in_any_order(tmp_path, small_batches, monkeypatch):
         run_job(job, executor=threads, store=tmp_path / "threads")
     wanted = (tmp_path / "rows.jsonl").read_bytes()
 
-    def backwards(function, tasks, executor, window):
-        yield from ((key, function(*arguments)) for key, arguments in reversed(list(tasks)))
+    def last_first(futures, return_when):
+        return SimpleNamespace(done=[list(futures)[-1]])
 
-    monkeypatch.setattr(scanning, "completed", backwards)
-    assert not run_job(job)[0].skipped
+    monkeypatch.setattr(scanning, "wait", last_first)
+    assert not run_job(job, executor=Counting())[0].skipped
     assert (tmp_path / "rows.jsonl").read_bytes() == wanted
 
 
