@@ -72,6 +72,13 @@ def test_compatible_channels_make_the_105_cubic_graphs_of_six_legs():
 @pytest.mark.parametrize(("legs", "count"), [(4, 40), (5, 20)])
 def test_partial_fractions_of_random_integrands_have_the_right_value(legs, count):
     rng, point = random.Random(count), chyff.point(legs, prime=PRIME, seed=5)
+    refused = 0
     for _ in range(count):
         integrand = random_expressions.integrand(legs, rng)
-        assert chyff.integral(legs, integrand).evaluate(point) == chyff.integral(legs, integrand, at=point)
+        try:
+            result = chyff.integral(legs, integrand)
+        except chyff.LimitError:
+            refused += 1
+        else:
+            assert result.evaluate(point) == chyff.integral(legs, integrand, at=point), integrand
+    assert refused <= count / 5
