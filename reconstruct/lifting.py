@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from typing import Any
 
-from flint import fmpz_mat
+from flint import fmpz, fmpz_mat
 
 
 class Remainders:
@@ -26,15 +27,17 @@ def candidates(residue: int, modulus: int, margin: int) -> Iterator[tuple[int, i
     residue, it appears as a common factor of n and d, and the fraction is still right.
     """
     threshold = 1 << margin
-    previous, current, previous_factor, factor = modulus, residue, 0, 1
+    # Past a few thousand bits FLINT's integers are several times faster than Python's.
+    integer: Callable[[int], Any] = fmpz if modulus.bit_length() > 4000 else int
+    previous, current, previous_factor, factor = map(integer, (modulus, residue, 0, 1))
     while current:
         quotient, remainder = divmod(previous, current)
         if quotient >= threshold:
-            yield current, factor
+            yield int(current), int(factor)
         previous, current = current, remainder
         previous_factor, factor = factor, previous_factor - quotient * factor
     if previous > abs(factor):  # the residue is 0 in most primes, or in all
-        yield 0, factor
+        yield 0, int(factor)
 
 
 def lift(

@@ -99,8 +99,8 @@ class Lifter:
         self.images.append(image)
         if len(self.primes) < self.next_attempt:
             return not len(image)
-        # An attempt costs the square of the size, so very large numbers are tried every 2% of the way.
-        self.next_attempt = len(self.primes) + max(1, len(self.primes) // 50)
+        # An attempt costs the square of the size, so the larger the numbers, the rarer the attempts.
+        self.next_attempt = len(self.primes) + max(1, len(self.primes) // (50 if len(self.primes) < 200 else 8))
         known, fresh = Remainders(self.primes[: -self.checks]), Remainders(self.primes[-self.checks :])
         table = np.array(self.images)
         for index in range(len(self.fractions), len(image)):

@@ -16,8 +16,8 @@ from chyff.kinematics.point import Point
 
 Value: TypeAlias = Fraction | int
 
-MAX_PRIMES = 20_000
-"""Enough for a fraction of 300,000 digits."""
+MAX_PRIMES = 5000
+"""Enough for a fraction of 70,000 digits."""
 
 
 def exact_values(probe: Probe, poles: Poles | None, point: Point, run: Run) -> list[Value]:
