@@ -20,11 +20,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import chyff
-from benchmarks.measure import best, progress, ratio, require, seconds, table
+from benchmarks.measure import PRIME, best, progress, ratio, require, seconds, table
 from chyff.checks import berends_giele
 from chyff.kinematics.sampling import random_spinors
 
-PRIME = 2**50 - 27
 AGREED_DIGITS = 200
 SEHOMO_LEGS = 9
 """Fixed in sehomo's programs."""

@@ -7,7 +7,7 @@ from unittest.mock import patch
 import numpy as np
 
 import chyff
-from benchmarks.measure import PRIME, best, figure, ratio, require, seconds, table
+from benchmarks.measure import PRIME, best, ratio, require, seconds, table
 from chyff import cores
 from chyff.algebra.matrices import MatrixAlgebra
 from chyff.algebra.punctures import Punctures
@@ -41,15 +41,12 @@ def main(argv: Sequence[str] | None = None) -> None:
         "FLINT polynomials modulo χ": best(polynomials).wall / SINGLES,
     }
     with patch.dict(os.environ, {cores.THREADS_VARIABLE: "1"}):
-        alone = times["lanes, one thread"] = best(lanes).wall / BATCH
+        times["lanes, one thread"] = best(lanes).wall / BATCH
     together = times[f"lanes, {cores.available()} threads"] = best(lanes).wall / BATCH
 
     print(f"One probe is all 517 coefficients at one point; the lanes take {BATCH} points at once.\n")
     rows = [(name, seconds(time), ratio(time, together)) for name, time in times.items()]
     print(table(["route", "time a probe", "against the last"], rows))
-    products = sampler.program.products
-    rate = figure(products / alone / 1e9)
-    print(f"\nA probe has {products:,} modular products: {rate}×10⁹ a second on one thread.")
 
 
 if __name__ == "__main__":

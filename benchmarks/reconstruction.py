@@ -1,4 +1,4 @@
-"""Probes, time and memory of `reconstruct` beside FireFly's, its scaling, and the cost of a store.
+"""Probes, time and memory of `reconstruct` beside FireFly's, and its scaling.
 
     python -m benchmarks.reconstruction [--firefly PATH] [--only NAME ...]
 
@@ -24,6 +24,7 @@ from pathlib import Path
 from typing import Any
 
 import reconstruct
+from benchmarks.measure import progress, ratio, seconds, table
 
 ROOT = Path(__file__).parents[1]
 OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
@@ -104,10 +105,10 @@ def run_ours(entry: dict[str, Any]) -> Run:
     output, total, megabytes = spawn(
         [sys.executable, "-m", "benchmarks.reconstruction", "--child", entry["name"]], ROOT
     )
-    probes, terms, seconds = json.loads(output)
+    probes, terms, cpu = json.loads(output)
     if terms != entry["expanded_terms"]:
         raise RuntimeError(f"{entry['name']} came out with {terms} terms, not {entry['expanded_terms']}")
-    return Run(probes, seconds, total, megabytes)
+    return Run(probes, cpu, total, megabytes)
 
 
 def run_firefly(program: Path, entry: dict[str, Any]) -> Run:
@@ -121,30 +122,49 @@ def run_firefly(program: Path, entry: dict[str, Any]) -> Run:
             (directory / "config" / "vars").write_text("\n".join(names(entry["variables"])) + "\n")
             (directory / "config" / "functions").write_text("F\n")
             (directory / "in.m").write_text(f"F[1]*({entry['function']})\n")
-            output, seconds, megabytes = spawn([str(program), *options, "in.m"], directory)
+            output, cpu, megabytes = spawn([str(program), *options, "in.m"], directory)
         probes = re.findall(r"Completed reconstruction in \S+ s \| (\d+) probes", output)
-        runs.append((int(probes[-1]), seconds, seconds, megabytes))
+        runs.append((int(probes[-1]), cpu, cpu, megabytes))
     return Run(*map(min, *runs))
 
 
 def compare(entries: list[dict[str, Any]], program: Path | None) -> bool:
-    peer = "FireFly" if program else "FireFly, recorded"
-    print(f"      target |{'reconstruct':^36}|{peer:^26}|  times")
-    print("      probes |  probes       s  with start     MB |  probes        s      MB | faster")
-    met = True
+    print(
+        "CPU time on one core, all primes and checks counted. Our first time leaves out starting Python.",
+        end=" ",
+    )
+    print(
+        "FireFly ran in the same run.\n"
+        if program
+        else "FireFly was skipped: its figures are recorded ones.\n"
+    )
+    rows, met = [], True
     for entry in entries:
+        progress(entry["name"])
         ours = run_ours(entry)
-        recorded = Run(entry["firefly_probes"], entry["firefly_seconds"], math.nan, math.nan)
-        theirs = run_firefly(program, entry) if program else recorded
-        ratio = theirs.seconds / ours.seconds if program else math.nan
-        missed = ours.probes > entry["target_probes"] or ratio < SPEED_TARGETS.get(entry["name"], 0)
+        row = [
+            f"{entry['target_probes']:,}",
+            f"{ours.probes:,}",
+            seconds(ours.seconds),
+            seconds(ours.process_seconds),
+        ]
+        row.append(f"{ours.megabytes:.0f} MB")
+        missed = ours.probes > entry["target_probes"]
+        if program:
+            theirs = run_firefly(program, entry)
+            missed |= theirs.seconds < ours.seconds * SPEED_TARGETS.get(entry["name"], 0)
+            row += [
+                f"{theirs.probes:,}",
+                seconds(theirs.seconds),
+                f"{theirs.megabytes:.0f} MB",
+                ratio(theirs.seconds, ours.seconds),
+            ]
+        else:
+            row += [f"{entry['firefly_probes']:,}", seconds(entry["firefly_seconds"]), "", ""]
+        rows.append([entry["name"] + " MISSED" * missed, *row])
         met &= not missed
-        row = (
-            f"{entry['name']:4}{entry['target_probes']:8} |{ours.probes:8}{ours.seconds:8.3f}"
-            f"{ours.process_seconds:12.2f}{ours.megabytes:7.0f} |{theirs.probes:8}{theirs.seconds:9.3f}"
-            f"{theirs.megabytes:8.0f} |{ratio:7.1f}"
-        )
-        print(row.replace("nan", "  -") + "  MISSED" * missed, flush=True)
+    header = ["function", "target", "probes", "time", "with start", "memory"]
+    print(table([*header, "FireFly: probes", "time", "memory", "gain"], rows))
     return met
 
 
@@ -166,50 +186,13 @@ def scaling() -> None:
         "dense": (5, [f"((1+z1+z2+z3+z4+z5)^{d}+2*z1)/(z4-z2+(z1*z2*z3*z4*z5)^2)" for d in (11, 15, 19)]),
         "sparse": (6, [sparse_formula(terms) for terms in (512, 1728, 5832)]),
     }
-    print(f"\n{'scaling':8}{'terms':>8}{'probes':>8}{'s':>8}{'µs/term':>9}")
+    rows = []
     for family, (variables, formulas) in families.items():
-        rows = [timed(as_box(formula), variables) for formula in formulas]
-        for probes, terms, seconds in rows:
-            print(f"{family:8}{terms:8}{probes:8}{seconds:8.2f}{1e6 * seconds / terms:9.1f}")
-        exponent = math.log(rows[-1][2] / rows[0][2]) / math.log(rows[-1][1] / rows[0][1])
-        print(f"{family:8}time grows as terms^{exponent:.2f}", flush=True)
-
-
-def store_cost() -> None:
-    """The share of a run's wall time that is spent in the store, for boxes of two speeds."""
-    print(f"\n{'store':28}{'probes':>8}{'s':>8}{'in the store':>14}")
-    for name, seconds in (("f2", 1e-4), ("b8", 0.1)):
-        [entry] = [entry for entry in functions() if entry["name"] == name]
-        with tempfile.TemporaryDirectory() as directory, TimedStore(Path(directory) / "store", name) as store:
-            start = time.perf_counter()
-            box = slowed(as_box(entry["function"]), seconds)
-            result = reconstruct.rational_function(box, names(entry["variables"]), store=store)
-            total = time.perf_counter() - start
-        label = f"{name}, {1000 * seconds:g} ms a probe"
-        print(f"{label:28}{result.probes:8}{total:8.2f}{store.seconds / total:14.1%}")
-
-
-def slowed(box: Callable[..., Any], seconds: float) -> Callable[..., Any]:
-    def slow(*z: reconstruct.FieldArray) -> Any:
-        time.sleep(seconds * len(z[0]))
-        return box(*z)
-
-    return slow
-
-
-class TimedStore(reconstruct.Store):
-    seconds = 0.0
-
-    def get(self, key: str) -> bytes | None:
-        self.seconds -= time.perf_counter()
-        data = super().get(key)
-        self.seconds += time.perf_counter()
-        return data
-
-    def put(self, key: str, data: bytes) -> None:
-        self.seconds -= time.perf_counter()
-        super().put(key, data)
-        self.seconds += time.perf_counter()
+        runs = [timed(as_box(formula), variables) for formula in formulas]
+        exponent = math.log(runs[-1][2] / runs[0][2]) / math.log(runs[-1][1] / runs[0][1])
+        columns = [f"{terms:,} terms, {probes:,} probes, {seconds(cpu)}" for probes, terms, cpu in runs]
+        rows.append([family, *columns, f"terms^{exponent:.2f}"])
+    print("\n" + table(["family", "small", "medium", "large", "time grows as"], rows))
 
 
 def find_firefly(path: Path) -> Path | None:
@@ -239,7 +222,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     met = compare([entries[name] for name in arguments.only or entries], program)
     if not arguments.only:
         scaling()
-        store_cost()
     return 0 if met else 1
 
 

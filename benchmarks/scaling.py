@@ -17,9 +17,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import chyff  # loads nothing until a name is used, so a first call pays for the imports
-from benchmarks.measure import best, fresh, memory, once, progress, require, seconds, table
+from benchmarks.measure import PRIME, best, fresh, memory, once, progress, require, seconds, table
 
-PRIME = 2**50 - 27
 AMPLITUDE = "Yang-Mills amplitude at one prime"
 NUMERATORS = "All numerators at one prime"
 RECURSION = "Berends-Giele at one prime"
