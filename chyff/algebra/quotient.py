@@ -81,7 +81,8 @@ class FlintRing:
         size, prime = self._size, self._chi.modulus()
         # Coefficient size-1-k of a dual is the residue of left·u^k.
         duals = [left.value.mul_low(self._moments, 2 * size).right_shift(size) for left in lefts]
-        if len(rights) == 1 or len(lefts) == 1:
+        # Turning a polynomial into a row costs about as much as two products.
+        if len(lefts) * len(rights) <= 2 * (len(lefts) + len(rights)):
             return [[(dual * right.value)[size - 1] for right in rights] for dual in duals]
         rows = nmod_mat([self._padded(dual)[::-1] for dual in duals], prime)
         return (rows * nmod_mat([self._padded(right.value) for right in rights], prime).transpose()).tolist()
