@@ -31,9 +31,12 @@ class Cluster(Executor):
         except ImportError:
             raise InputError("--scheduler needs Dask: pip install 'chyff[cluster]'") from None
         self.address = address
+        self._client = Client.__new__(Client)
         try:
-            self._client = Client(address.strip(), set_as_default=False)
+            self._client.__init__(address.strip(), set_as_default=False)
         except Exception as error:
+            # A client that never started would spend a minute trying to close when it is collected.
+            self._client.status = "closed"
             raise WorkerError(f"cannot connect to the Dask scheduler at {address}: {error}") from None
         self._size, self._counted = 1, -_SECONDS_BETWEEN_COUNTS
 

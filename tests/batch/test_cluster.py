@@ -106,10 +106,11 @@ def test_errors_and_threads_on_a_cluster(cluster, monkeypatch):
             executor.submit(int).result()
 
 
-def test_no_scheduler_at_the_address():
+@pytest.mark.parametrize("pattern", ["tcp://127.0.0.1:{}", "tpc://127.0.0.1:{}", "tcp://127.0.0.1:{}x"])
+def test_no_scheduler_at_the_address(pattern):
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        address = pattern.format(silent.getsockname()[1])
         environment = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "0.3s"}
         status, _, err = command("numerator", 4, "--scheduler", address, env=environment)
     assert (
