@@ -21,13 +21,14 @@ if TYPE_CHECKING:
         propagator_matrix,
         residue,
     )
+    from chyff.batch.runner import run_job
     from chyff.engine.solutions import Solutions
     from chyff.errors import ChyffError, InputError, LimitError, PoleError
     from chyff.kinematics.invariants import Kinematics
     from chyff.kinematics.point import Point
     from chyff.kinematics.reading import as_point
     from chyff.local.residues import local_residue, residue_operator
-    from chyff.results.comparison import compare
+    from chyff.results.comparison import Comparison, compare
     from chyff.results.result import Result
     from chyff.results.storage import load
     from chyff.verification import verify
@@ -36,6 +37,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "ChyffError",
+    "Comparison",
     "InputError",
     "Kinematics",
     "LimitError",
@@ -61,6 +63,7 @@ __all__ = [
     "propagator_matrix",
     "residue",
     "residue_operator",
+    "run_job",
     "verify",
 ]
 
@@ -68,13 +71,14 @@ __all__ = [
 _MODULES = {
     **dict.fromkeys(["ChyffError", "InputError", "LimitError", "PoleError"], "errors"),
     **dict.fromkeys(["local_residue", "residue_operator"], "local.residues"),
+    **dict.fromkeys(["Comparison", "compare"], "results.comparison"),
     "Kinematics": "kinematics.invariants",
     "Point": "kinematics.point",
     "Result": "results.result",
     "Solutions": "engine.solutions",
     "as_point": "kinematics.reading",
-    "compare": "results.comparison",
     "load": "results.storage",
+    "run_job": "batch.runner",
     "verify": "verification",
 }
 

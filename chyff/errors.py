@@ -10,7 +10,7 @@ class InputError(ChyffError, ValueError):
 
 
 class LimitError(InputError):
-    """A job is past a stated limit, and was refused before any work."""
+    """A job is past a stated limit. It is refused before any work wherever that can be foreseen."""
 
 
 class PoleError(ChyffError, ArithmeticError):

@@ -45,6 +45,12 @@ def test_every_public_name_exists():
         _ = chyff.define
 
 
+def test_a_fraction_past_the_limit_is_an_error_of_ours(monkeypatch):
+    monkeypatch.setattr("chyff.engine.exact.MAX_PRIMES", 3)
+    with pytest.raises(chyff.LimitError, match="too large"):
+        chyff.residue(4, "7^100", at=chyff.point(4))
+
+
 def test_a_mistyped_keyword_is_not_ignored():
     with pytest.raises(TypeError, match="'order'"):
         chyff.integral(4, "PT(1,2,3,4)^2", at=chyff.point(4), order=(1, 3, 2, 4))

@@ -81,7 +81,7 @@ def _times(first: Terms, second: Terms) -> Terms:
         sum(map(_size, first.values())) * len(second) + sum(map(_size, second.values())) * len(first)
         > _MOST_PRODUCTS
     ):
-        raise hopeless("its expansion in polarisation structures is too long")
+        raise hopeless("it is too long to multiply out")
     return _sum((merged(a, b), f * g) for a, f in first.items() for b, g in second.items())
 
 

@@ -18,7 +18,7 @@ from chyff.results.result import Result
 from chyff.results.storage import load
 from chyff.results.subject import Subject
 
-# From here on, one prime takes longer than starting a process.
+# From here on, the primes of a fraction take longer than starting processes.
 _PARALLEL_LEGS = 9
 
 

@@ -56,7 +56,7 @@ def numerator(
     output: OutputFlags,
     run: RunFlags,
 ) -> None:
-    """The BCJ numerator N(1,…,n) of Yang-Mills, in the minimal basis.
+    """The BCJ numerator N(1,…,n) of Yang-Mills.
 
     \b
     chyff numerator 6 -o n6.json
@@ -190,9 +190,10 @@ def evaluate(
 
 @app.command()
 def verify(file: ResultFile, seed: Seed = 0) -> None:
-    """Check a saved result at fresh points; exit 1 if it is wrong.
+    """Check a saved result; exit 1 if it is wrong.
 
-    Numerators and bi-adjoint, Yang-Mills and gravity amplitudes are checked against Berends-Giele recursion.
+    Numerators and bi-adjoint, Yang-Mills and gravity amplitudes are compared with Berends-Giele recursion at
+    fresh points, and other results with their direct evaluation.
     """
     _report(chyff.verify(chyff.load(file), seed=seed))
 
@@ -212,9 +213,9 @@ def compare(
     expression_file: Annotated[Path, Argument(help="An expression as text, or another saved result.")],
     seed: Seed = 0,
 ) -> None:
-    """Compare a saved result with an expression; exit 1 unless equal.
+    """Compare a saved result with an expression.
 
-    A constant factor, or the convention s = 2k·k, is found and named.
+    The exit status is 1 unless they are equal. A constant factor, or the convention s = 2k·k, is named.
     """
     from chyff.kinematics.text import read_text
     from chyff.results.storage import FORMAT

@@ -6,13 +6,13 @@ import hashlib
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, TypedDict
 
-from chyff.errors import InputError
-from reconstruct import Progress, Store
+from chyff.errors import InputError, LimitError
+from reconstruct import BudgetError, Progress, Store
 
 PRIME_BITS = 50
 """Of the primes that chyff picks: the compiled kernels work on doubles."""
@@ -57,10 +57,14 @@ def running(job: str, options: Options) -> Iterator[Run]:
     if not isinstance(seed, Integral):
         raise InputError(f"the seed must be an integer, not {seed!r}")
     run = Run(int(seed), options.get("executor"), None, options.get("progress"))
-    if path is None:
-        yield run
-    elif isinstance(path, Store):  # that of a job file, whose tasks are told apart by their seeds
-        yield replace(run, store=path).derived(job)
-    else:
-        with Store(path, f"chyff {STORE_VERSION}: {job}, seed {seed}") as store:
-            yield replace(run, store=store)
+    with ExitStack() as stack:
+        if isinstance(path, Store):  # that of a job file, whose tasks are told apart by their seeds
+            run = replace(run, store=path).derived(job)
+        elif path is not None:
+            run = replace(
+                run, store=stack.enter_context(Store(path, f"chyff {STORE_VERSION}: {job}, seed {seed}"))
+            )
+        try:
+            yield run
+        except BudgetError as error:
+            raise LimitError(f"the result is too large: {error}") from None

@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpq
 
 from chyff.engine.exact import Value, exact_values
-from chyff.engine.run import Run
+from chyff.engine.run import running
 from chyff.engine.solutions import Solutions
 from chyff.errors import InputError, PoleError
 from chyff.formula.evaluation import Arithmetic, Evaluator
@@ -89,7 +89,8 @@ def _exact(result: Result, point: Point, labels: list[int]) -> list[Value]:
             return [fraction(value) for value in probe(rational)]
         except ZeroDivisionError:
             pass  # the denominator that vanishes may cancel in the sum
-    return exact_values(probe, _poles(result.subject, labels), point, Run())
+    with running("eval", {}) as run:
+        return exact_values(probe, _poles(result.subject, labels), point, run)
 
 
 def _poles(subject: Subject, labels: list[int]) -> Poles | None:
