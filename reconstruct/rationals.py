@@ -1,21 +1,20 @@
 """Exact fractions from a computation that can be run modulo any prime."""
 
 import math
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from .errors import BudgetError, NotDeterministicError, SingularError, StoreError
-from .field import vector
+from .errors import BudgetError, SingularError
 from .field.primes import check_prime_bits, generator, random_prime
 from .field.vector import Residues
 from .lifting import Remainders, common_denominator, lift, spread
-from .scheduling import Progress, completed, workers
-from .store import Store, StoreLike, opened
+from .scheduling import Progress
+from .store import StoreLike
+from .streams import Stream, distinct
 
 # Each answer is confirmed modulo fresh primes with at least this many bits between them.
 _CHECK_BITS = 48
@@ -47,23 +46,13 @@ def rational_numbers(
     if not 1 <= max_primes <= 2**prime_bits // 100:
         raise ValueError(f"max_primes must be between 1 and {2**prime_bits // 100}, not {max_primes}")
     rng = generator(seed, "numbers")
-
-    def primes() -> Iterator[int]:
-        seen: set[int] = set()
-        while len(seen) < max_primes:
-            if (prime := random_prime(rng, prime_bits)) not in seen:
-                seen.add(prime)
-                yield prime
-
+    primes = distinct(lambda: random_prime(rng, prime_bits), max_primes)
+    job = f"rational_numbers seed={seed:x} prime_bits={prime_bits}"
+    stream = Stream(residues, None, job, f"reconstruct/numbers/{seed:x}", "primes")
     lifter = Lifter(prime_bits)
     unlucky = 0
-    with (
-        opened(store, f"rational_numbers seed={seed:x} prime_bits={prime_bits}") as kept,
-        closing(_images(residues, primes(), executor, kept, seed, kept is not store)) as images,
-    ):
-        for count, (prime, image) in enumerate(images, 1):
-            if progress:
-                progress("primes", count, None)
+    with closing(stream.rows(primes, executor, store, progress)) as images:
+        for prime, image in images:
             unlucky = unlucky + 1 if image is None else 0
             if unlucky == _UNLUCKY_PRIMES_IN_A_ROW * (5 if lifter.primes else 1):
                 raise SingularError(f"the computation divides by zero in {unlucky} random primes in a row")
@@ -93,14 +82,14 @@ class Lifter:
 
     def add(self, prime: int, image: Residues) -> bool:
         """Take one more prime, and say whether every number is now confirmed."""
-        if self.images and len(image) != len(self.images[0]):
-            raise NotDeterministicError(f"got {len(self.images[0])} residues, and later {len(image)}")
         self.primes.append(prime)
         self.images.append(image)
         if len(self.primes) < self.next_attempt:
             return not len(image)
         # An attempt costs the square of the size, so the larger the numbers, the rarer the attempts.
-        self.next_attempt = len(self.primes) + max(1, len(self.primes) // (50 if len(self.primes) < 200 else 8))
+        self.next_attempt = len(self.primes) + max(
+            1, len(self.primes) // (50 if len(self.primes) < 200 else 8)
+        )
         known, fresh = Remainders(self.primes[: -self.checks]), Remainders(self.primes[-self.checks :])
         table = np.array(self.images)
         for index in range(len(self.fractions), len(image)):
@@ -134,74 +123,3 @@ class Lifter:
         self.next_guess = len(self.primes) + 1 + len(self.primes) // 10
         residues = [known.combine(table[:, place].tolist()) for place in spread(table.shape[1])]
         return common_denominator(residues, known.modulus, _MARGIN_BITS)
-
-
-def _image(residues: Callable[[int], Sequence[int]], prime: int) -> Residues | None:
-    try:
-        image = vector.residues(residues(prime), prime)
-    except ZeroDivisionError:
-        return None
-    if image.ndim != 1:
-        raise TypeError("residues(prime) must return a flat sequence of integers")
-    return image
-
-
-def _encode(image: Residues | None) -> bytes:
-    return b"-" if image is None else image.astype("<u8").tobytes()
-
-
-def _images(
-    residues: Callable[[int], Sequence[int]],
-    primes: Iterator[int],
-    executor: Executor | None,
-    store: Store | None,
-    seed: int,
-    check_store: bool,
-) -> Generator[tuple[int, Residues | None], None, None]:
-    """The image in each prime, in the order of the primes, however the work is spread."""
-    queue: list[int] = []
-    ready: dict[int, Residues | None] = {}
-    handed_out = 0
-
-    def key(prime: int) -> str:
-        return f"reconstruct/numbers/{seed:x}/{prime}"
-
-    def enqueue(prime: int) -> bool:
-        """Put the prime in line, and say whether it still has to be computed."""
-        nonlocal check_store
-        queue.append(prime)
-        data = store.get(key(prime)) if store else None
-        if store is None or data is None:
-            return True
-        if check_store and data != _encode(_image(residues, prime)):
-            raise StoreError(f"the store {store.path} belongs to another job: its residues are different")
-        check_store = check_store and data == b"-"
-        ready[prime] = None if data == b"-" else np.frombuffer(data, "<u8").astype(np.uint64)
-        return False
-
-    # A finished job must be answered from the store without starting anything new.
-    first: list[int] = []
-    for prime in primes:
-        if enqueue(prime):
-            first.append(prime)
-            break
-        handed_out += 1
-        yield queue.pop(), ready.pop(prime)
-
-    def tasks() -> Iterator[tuple[int, tuple[Any, ...]]]:
-        yield from ((prime, (residues, prime)) for prime in first)
-        yield from ((prime, (residues, prime)) for prime in primes if enqueue(prime))
-
-    def window() -> int:
-        # On a cluster of unknown size, the primes begun in vain are at most a third of all.
-        return workers(executor) or max(2, handed_out // 2)
-
-    with closing(completed(_image, tasks(), executor, window)) as results:
-        for prime, image in results:
-            if store:
-                store.put(key(prime), _encode(image))
-            ready[prime] = image
-            while queue and queue[0] in ready:
-                handed_out += 1
-                yield queue[0], ready.pop(queue.pop(0))
-    yield from ((prime, ready[prime]) for prime in queue)

@@ -14,6 +14,13 @@ def workers(executor: Executor | None) -> int | None:
     return 1 if executor is None else getattr(executor, "_max_workers", None)
 
 
+def some_finished(futures: Iterable[Future[Result]]) -> list[Future[Result]]:
+    """Those that finish first, or none after a while. Results come before failures, to be stored."""
+    # The timeout lets Ctrl-C through on platforms where a bare wait would block it.
+    done, _ = wait(futures, timeout=0.5, return_when=FIRST_COMPLETED)
+    return sorted(done, key=lambda future: future.cancelled() or future.exception() is not None)
+
+
 def completed(
     function: Callable[..., Result],
     tasks: Iterable[tuple[Any, tuple[Any, ...]]],
@@ -36,10 +43,7 @@ def completed(
                 pending[executor.submit(function, *arguments)] = label
             if not pending:
                 return
-            # The timeout lets Ctrl-C through on platforms where a bare wait would block it.
-            done, _ = wait(pending, timeout=0.5, return_when=FIRST_COMPLETED)
-            # Results come before failures, so that the caller can store them.
-            for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
+            for future in some_finished(pending):
                 yield pending.pop(future), future.result()
     finally:
         for future in pending:

@@ -1,14 +1,19 @@
 """Rational functions of one variable over F_p, from as few values as their degrees allow."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
 
 import numpy as np
 from flint import nmod_poly
 
-from .errors import BudgetError, NotDeterministicError, SingularError
+from .errors import BudgetError, SingularError
 from .field import vector
 from .field.primes import MIN_BITS, checked_prime, generator
 from .field.vector import Residues
+from .scheduling import Progress
+from .store import StoreLike
+from .streams import Stream, distinct
 
 Quotient = tuple[nmod_poly, nmod_poly]
 
@@ -22,11 +27,15 @@ def univariate_functions(
     seed: int = 0,
     denominator: nmod_poly | None = None,
     max_probes: int = 4000,
+    executor: Executor | None = None,
+    store: StoreLike = None,
+    progress: Progress | None = None,
 ) -> list[Quotient]:
     """The reduced numerator and monic denominator of each output of `values(t)`, modulo `prime`.
 
     A point at which `values` raises ZeroDivisionError is replaced. `denominator` is a guess at a common
     denominator: it saves as many calls as its degree if it is right, and does no harm if it is wrong.
+    An `executor` runs the next few calls at once, which changes neither the points nor the result.
 
     >>> p = 2**61 - 1
     >>> univariate_functions(lambda t: [t * t * pow(t + 3, -1, p)], p)
@@ -42,27 +51,19 @@ def univariate_functions(
     rng = generator(seed, "univariate")
     # A wrong function of degree up to 2^10 survives each spare point with probability 2^10/p.
     fit = Fit(prime, spare=-(-50 // (prime.bit_length() - 10)), guess=denominator)
-    seen: set[int] = set()
+    points = distinct(lambda: rng.randrange(prime), max_probes)
+    job = f"univariate_functions seed={seed:x} prime={prime}"
+    stream = Stream(values, prime, job, f"reconstruct/univariate/{seed:x}/{prime}", "points on a line")
     singular = 0
-    while len(seen) < max_probes:
-        if (t := rng.randrange(prime)) in seen:
-            continue
-        seen.add(t)
-        try:
-            row = vector.residues(values(t), prime)
-        except ZeroDivisionError:
-            singular += 1
+    with closing(stream.rows(points, executor, store, progress)) as rows:
+        for t, row in rows:
+            singular = singular + 1 if row is None else 0
             if singular == SINGULAR_POINTS_IN_A_ROW:
-                raise SingularError(f"division by zero at {singular} random points in a row") from None
-            continue
-        singular = 0
-        if row.ndim != 1:
-            raise TypeError("values(t) must return a flat sequence of integers")
-        if fit.rows and len(row) != len(fit.rows[0]):
-            raise NotDeterministicError(f"got {len(fit.rows[0])} values, and later {len(row)}")
-        fit.add(t, row)
-        if fit.attempt():
-            return fit.functions
+                raise SingularError(f"division by zero at {singular} random points in a row")
+            if row is not None:
+                fit.add(t, row)
+                if fit.attempt():
+                    return fit.functions
     raise BudgetError(
         f"max_probes={max_probes} values were not enough: the degrees are higher, "
         "or the function is not rational"

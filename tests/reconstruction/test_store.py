@@ -14,11 +14,22 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from flint import nmod_poly
 
-from reconstruct import Store, StoreError, linear_fit, pointwise, rational_function, rational_numbers
+from reconstruct import (
+    BudgetError,
+    Store,
+    StoreError,
+    linear_fit,
+    pointwise,
+    rational_function,
+    rational_numbers,
+    univariate_functions,
+)
 
 XYZ = ["x", "y", "z"]
 ROOT = Path(__file__).parents[2]
+P = 2**61 - 1
 NUMBERS = [Fraction(3**200, 7**50), Fraction(-1, 2)]
 
 
@@ -223,7 +234,64 @@ def test_threads_change_neither_result_nor_batches(reference, workers):
     assert threads == {threading.get_ident()}
 
 
+def line(t):
+    if t % 5 == 0:
+        raise ZeroDivisionError
+    return [(t**9 + 1) * pow(t + 3, -1, P), t]
+
+
+LINE = [(nmod_poly([1, *[0] * 8, 1], P), nmod_poly([3, 1], P)), (nmod_poly([0, 1], P), nmod_poly([1], P))]
+
+
+@pytest.mark.parametrize("workers", [1, 2, 7])
+def test_workers_change_neither_the_points_of_a_line_nor_its_functions(workers):
+    needed, asked, reports = [], [], []
+    assert univariate_functions(lambda t: needed.append(t) or line(t), P) == LINE
+
+    def failing_later(t):
+        asked.append(t)
+        if t not in needed:
+            raise KeyError(t)
+        time.sleep(0.002 * (t % 4))
+        return line(t)
+
+    with ThreadPoolExecutor(workers) as executor:
+        options = {"executor": executor, "progress": lambda _, done, total: reports.append(done)}
+        assert univariate_functions(failing_later, P, **options) == LINE
+        assert set(needed) <= set(asked) and len(asked) < len(needed) + workers
+        assert reports == list(range(1, len(needed) + 1))
+        with pytest.raises(KeyError):
+            univariate_functions(failing_later, P, seed=1, executor=executor)
+
+
+def test_the_points_of_a_line_run_at_once():
+    barrier, calls = threading.Barrier(3), iter(range(3))
+
+    def values(t):
+        if next(calls, None) is not None:
+            barrier.wait(20)
+        return line(t)
+
+    with ThreadPoolExecutor(3) as executor:
+        assert univariate_functions(values, P, executor=executor) == LINE
+
+
+def test_a_stored_line_goes_on_where_it_stopped(tmp_path):
+    asked, path = [], tmp_path / "line"
+    with Store(tmp_path / "store", "job") as store, ThreadPoolExecutor(3) as executor:
+        with pytest.raises(BudgetError):
+            univariate_functions(lambda t: asked.append(t) or line(t), P, max_probes=5, store=store)
+        assert univariate_functions(lambda t: asked.append(t) or line(t), P, store=store) == LINE
+        assert len(asked) == len(set(asked))
+        assert univariate_functions(pytest.fail, P, store=store, executor=executor) == LINE
+        assert univariate_functions(lambda t: [5], 2**31 - 1, store=store)[0][0] == 5
+    (tmp_path / "store").unlink()
+    assert univariate_functions(line, P, store=path) == univariate_functions(line, P, store=path) == LINE
+    assert_refused(path, lambda: univariate_functions(lambda t: [t, t], P, store=path), "another job")
+
+
 def check_executor(executor, expected):
+    assert univariate_functions(line, P, executor=executor) == LINE
     assert rational_function(box, XYZ, executor=executor) == expected
     result = rational_function(pointwise(single_point), XYZ, executor=executor)
     assert str(result) == "(x^3 + y*z + 2)/(x*y - z)"
