@@ -6,13 +6,13 @@ and an integer 0..p-1 at a modular one. Every call takes the keywords of `Option
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import permutations
 from numbers import Integral
 from typing import Any, Unpack
 
 from chyff.engine.exact import Value, fingerprint
-from chyff.engine.quantities import AllNumerators, Integrals, Pairings, Quantity
+from chyff.engine.quantities import AllNumerators, FixedPolarizations, Integrals, Pairings, Quantity
 from chyff.engine.run import Options, running
 from chyff.engine.solutions import Solutions, values_at
 from chyff.errors import InputError
@@ -23,7 +23,7 @@ from chyff.integrands.language import read_expression
 from chyff.kinematics.point import Point
 from chyff.kinematics.reading import as_point
 from chyff.numerators.graphs import basis_terms
-from chyff.numerators.monomials import probing_point
+from chyff.numerators.monomials import probing_polarizations
 from chyff.results.definition import Definition, Order, checked_legs, define
 from chyff.results.result import Result
 from chyff.results.values import shaped
@@ -79,8 +79,10 @@ def monomial_coefficient(
 
     The monomials are in the ε_i·ε_j and the ε_i·k_j, without ε_i·k_n and ε_n·k_{n-1}.
     """
-    point = probing_point(_point(at, checked_legs(legs)), read_expression(monomial, legs))
-    return numerator(legs, at=point, order=order, **options)
+    subject, whole, _ = define("numerator", legs, orders=() if order is None else [order])
+    factors = read_expression(monomial, subject.legs)
+    coefficient = FixedPolarizations(subject.legs, whole, probing_polarizations(subject.legs, factors))
+    return _values(coefficient, f"coefficient of {factors} in the {subject}", at, options)[0]
 
 
 def amplitude(
@@ -88,7 +90,7 @@ def amplitude(
     theory: str,
     *,
     at: Any = None,
-    orders: Sequence[Order] | Order = (),
+    orders: Sequence[Order] | Order | None = None,
     **options: Unpack[Options],
 ) -> Any:
     """An amplitude of one of the known theories. `orders` is one order or two; each defaults to 1, …, n.
@@ -96,8 +98,11 @@ def amplitude(
     >>> amplitude(4, "biadjoint", at=Point(4, {(1, 2): 2, (2, 3): 3}))
     Fraction(5, 6)
     """
-    single = isinstance(orders, str) or (len(orders) > 0 and isinstance(orders[0], Integral))
-    listed: Any = [orders] if single else orders
+    listed: list[Any] = [] if orders is None else [orders]
+    if isinstance(orders, Iterable) and not isinstance(orders, str):
+        listed = list(orders)
+        if listed and isinstance(listed[0], Integral):
+            listed = [listed]
     return _compute(define("amplitude", legs, theory, listed), at, options)
 
 

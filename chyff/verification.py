@@ -14,6 +14,7 @@ from chyff.checks import berends_giele, klt
 from chyff.engine.limits import random_kinematics
 from chyff.engine.run import Run
 from chyff.engine.solutions import probe
+from chyff.errors import InputError
 from chyff.formula.evaluation import Arithmetic, Evaluator
 from chyff.kinematics.invariants import Kinematics
 from chyff.local.problem import read_problem
@@ -51,6 +52,10 @@ def verify(result: Result, *, seed: int = 0) -> Verification:
 
     The points and primes depend on the seed and on the result, so no wrong result can be fitted to them.
     """
+    if not isinstance(result, Result):
+        raise InputError(
+            f"verify takes a Result, not {type(result).__name__}: `chyff.load` reads a saved one"
+        )
     rng = random.Random(Run(seed).derived("verify", to_json(result)).seed)
     route, both_sides = _route(result)
     try:

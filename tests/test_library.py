@@ -51,6 +51,19 @@ def test_a_fraction_past_the_limit_is_an_error_of_ours(monkeypatch):
         chyff.residue(4, "7^100", at=chyff.point(4))
 
 
+def test_orders_may_be_none_or_any_iterable():
+    point = chyff.Point(4, {(1, 2): 2, (2, 3): 3})
+    assert chyff.amplitude(4, "nlsm", at=point, orders=None) == -5
+    assert chyff.amplitude(4, "nlsm", at=point, orders=iter([1, 3, 2, 4])) == 2
+    with pytest.raises(chyff.InputError, match="each of the legs"):
+        chyff.amplitude(4, "nlsm", at=point, orders=1324)
+
+
+def test_verify_takes_a_result():
+    with pytest.raises(chyff.InputError, match="takes a Result"):
+        chyff.verify("n4.json")
+
+
 def test_a_mistyped_keyword_is_not_ignored():
     with pytest.raises(TypeError, match="'order'"):
         chyff.integral(4, "PT(1,2,3,4)^2", at=chyff.point(4), order=(1, 3, 2, 4))

@@ -118,6 +118,14 @@ def test_a_monomial_coefficient_is_that_of_the_expansion():
         assert chyff.monomial_coefficient(5, monomial, at=point) == expected != 0
 
 
+@pytest.mark.parametrize("prime", [None, PRIME])
+def test_a_monomial_coefficient_is_finite_at_a_pole_of_other_monomials(prime):
+    point = chyff.Point(4, {(1, 2): 2, (1, 3): 0}, prime=prime)
+    assert chyff.monomial_coefficient(4, "ee(1,2)*ek(3,1)*ek(4,1)", at=point) == 0
+    with pytest.raises(chyff.PoleError, match="s13"):
+        chyff.monomial_coefficient(4, "ee(1,3)*ek(2,1)*ek(4,2)", at=point)
+
+
 def test_a_monomial_coefficient_at_seven_legs_needs_no_polarisations():
     full = chyff.point(7, prime=PRIME).kinematics()
     point = chyff.Point(7, full.tables["kk"], prime=PRIME)

@@ -13,7 +13,7 @@ from chyff.integrands.blocks import Projector, ReducedPfaffian
 from chyff.integrands.expression import Integrand, Sum
 from chyff.integrands.poles import Poles, pole_orders
 from chyff.integrands.words import projector_integrals
-from chyff.kinematics.invariants import Scalar
+from chyff.kinematics.invariants import Kinematics, Scalar
 
 
 class Quantity(Protocol):
@@ -66,6 +66,26 @@ class AllNumerators:
 
     def poles(self) -> Poles | None:
         return pole_orders(Projector(range(2, self.legs - 1)) * ReducedPfaffian(), self.legs)
+
+
+@dataclass(frozen=True)
+class FixedPolarizations:
+    """A quantity as a function of the momenta alone: its polarisations stand still in a limit too."""
+
+    legs: int
+    quantity: Quantity
+    polarizations: Kinematics
+    """Its `ek` and `ee` are integers, and its `kk` is not used."""
+
+    def values(self, punctures: Punctures) -> list[Scalar]:
+        here, fixed = punctures.kinematics, Punctures(punctures.algebra)
+        fixed.kinematics = self.polarizations.map(
+            lambda name, pair, value: here.kk(*pair) if name == "kk" else here.number(value)
+        )
+        return self.quantity.values(fixed)
+
+    def poles(self) -> Poles | None:
+        return self.quantity.poles()
 
 
 @dataclass(frozen=True)
