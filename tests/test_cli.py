@@ -101,6 +101,36 @@ def test_bad_input_names_its_cause(arguments, message):
     assert message in err
 
 
+def test_compare_reads_a_saved_result_from_a_pipe(tmp_path):
+    cli("amplitude", 4, "biadjoint", "-o", tmp_path / "m.json")
+    command = [sys.executable, "-m", "chyff", "compare", tmp_path / "m.json", "/dev/stdin"]
+    done = subprocess.run(command, input=(tmp_path / "m.json").read_bytes(), capture_output=True, check=True)
+    assert done.stdout == b"equal\n"
+
+
+def test_a_float_is_not_written_in_a_language_that_would_misread_it(tmp_path):
+    cli("amplitude", 4, "biadjoint", "-o", tmp_path / "m.json")
+    (tmp_path / "p.txt").write_text(
+        "-500 0 0 -500\n-500 0 0 500\n500 333.333 0 372.678\n500 -333.333 0 -372.678"
+    )
+    command = ["eval", tmp_path / "m.json", "--at", tmp_path / "p.txt", "--metric", "+---"]
+    assert float(cli(*command)[1]) == pytest.approx(1 / 500_000 - 1 / (500 * 872.678), rel=1e-4)
+    status, out, err = cli(*command, "--format", "mathematica")
+    assert (status, out) == (2, "")
+    assert "text or json" in err
+
+
+def test_a_saved_number_is_no_result(tmp_path):
+    cli("local-residue", "x", "--ideal", "x^2", "--variables", "x", "-o", tmp_path / "r.json")
+    assert "no parameters" in cli("verify", tmp_path / "r.json")[2]
+
+
+def test_a_closed_stdout_is_named():
+    command = [sys.executable, "-m", "chyff", "numerator", "4"]
+    done = subprocess.run(command, capture_output=True, preexec_fn=lambda: os.close(1), check=False)
+    assert (done.returncode, done.stderr) == (2, b"chyff: standard output is closed: use -o FILE\n")
+
+
 def test_a_point_without_polarisations_says_what_it_lacks(tmp_path):
     chyff.Point(4, {(1, 2): 2, (2, 3): 3}).save(tmp_path / "p.json")
     assert cli("amplitude", 4, "biadjoint", "--at", tmp_path / "p.json")[1] == "5/6\n"

@@ -199,12 +199,17 @@ def verify(file: ResultFile, seed: Seed = 0) -> None:
 
 
 @app.command()
-@grouped
-def export(file: ResultFile, output: OutputFlags) -> None:
+def export(
+    file: ResultFile,
+    output: Output = None,
+    format: Annotated[
+        str, Option(metavar="NAME", help="text, latex, mathematica, form, python, c or json.")
+    ] = "text",
+) -> None:
     """Write a saved result in another language."""
     from chyff.cli.output import Destination
 
-    Destination(OutputFlags(output.output, output.format or "text"), file).result(chyff.load(file))
+    Destination(OutputFlags(output, format), file).result(chyff.load(file))
 
 
 @app.command()
@@ -218,10 +223,11 @@ def compare(
     The exit status is 1 unless they are equal. A constant factor, or the convention s = 2k·k, is named.
     """
     from chyff.kinematics.text import read_text
-    from chyff.results.storage import FORMAT
+    from chyff.results.storage import FORMAT, VALUE_FORMAT, from_json
 
     result, text = chyff.load(file), read_text(expression_file)
-    _report(chyff.compare(result, chyff.load(expression_file) if f'"{FORMAT}"' in text else text, seed=seed))
+    saved = any(f'"{name}"' in text for name in (FORMAT, VALUE_FORMAT))
+    _report(chyff.compare(result, from_json(text, expression_file) if saved else text, seed=seed))
 
 
 @app.command("run")

@@ -32,6 +32,8 @@ class Destination:
         self.format = (flags.format or ("json" if self.path else "text")).lower()
         if self.format not in (*FORMATS, "json"):
             raise InputError(f"unknown format {flags.format!r}: choose from json, {', '.join(FORMATS)}")
+        if self.path is None and sys.stdout is None:
+            raise InputError("standard output is closed: use -o FILE")
         if self.path is not None:
             check_writable(self.path)
             if any(source is not None and source.resolve() == self.path.resolve() for source in inputs):
@@ -62,7 +64,10 @@ class Destination:
         elif isinstance(value, dict):
             self.write("".join(f"{order} {number}\n" for order, number in _strings(value).items()))
         elif point is None and subject.legs:
-            self.write(f"{value}\n")  # floating point
+            # Other languages would misread Python's 1e-05 and 2j.
+            if self.format != "text":
+                raise InputError("the value at a rounded point is a float, and is written as text or json")
+            self.write(f"{value}\n")
         else:
             self.write(export_value(value, self.format))
 

@@ -76,9 +76,10 @@ def read_order(order: Order | None, legs: int, whole: bool = True) -> tuple[int,
     labels = list(labels) if isinstance(labels, Iterable) else [labels]
     word = tuple(int(leg) for leg in labels if isinstance(leg, Integral) and 1 <= int(leg) <= legs)
     if len(set(word)) != len(labels) or len(word) < (legs if whole else 2):
-        wanted = "each" if whole else "at least two"
+        wanted, example = ("each", range(1, legs + 1)) if whole else ("at least two", (1, 2, 3))
         raise InputError(
-            f"the order {order!r:.80} must list {wanted} of the legs 1 to {legs} once, as in 1,2,3"
+            f"the order {order!r:.80} must list {wanted} of the legs 1 to {legs} once, "
+            f"as in {','.join(map(str, example))}"
         )
     return word
 
@@ -87,8 +88,8 @@ def numerator_order(order: Order | None, legs: int) -> tuple[int, ...]:
     word = read_order(order, legs)
     if (word[0], *word[-2:]) != (1, legs - 1, legs):
         raise InputError(
-            f"the order of a numerator must start with 1 and end with {legs - 1},{legs}, as the minimal basis does, "
-            f"not {','.join(map(str, word))}"
+            f"the order of a numerator must start with 1 and end with {legs - 1},{legs}, "
+            f"as the minimal basis does, not {','.join(map(str, word))}"
         )
     return word
 

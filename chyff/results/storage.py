@@ -47,7 +47,11 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
 
 def load(path: str | os.PathLike[str]) -> Result:
     """Read a file written by `Result.save` or `-o`."""
-    text = read_text(path)
+    return from_json(read_text(path), path)
+
+
+def from_json(text: str, path: str | os.PathLike[str]) -> Result:
+    """The result in the text of a file, whose path is for messages."""
     try:
         return _result(json.loads(text, object_pairs_hook=_without_repeats))
     except InputError as error:
@@ -75,6 +79,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _result(content: Any) -> Result:
     name = content.get("format") if isinstance(content, dict) else None
     if name == VALUE_FORMAT:
+        if content.get("kind") == "local-residue":
+            raise InputError("it holds a number, not a formula: the local residue has no parameters")
         raise InputError("it holds a value at one point; an analytic result is made without --at")
     if name != FORMAT:
         raise InputError(f'not a chyff result: it lacks "format": "{FORMAT}"')
