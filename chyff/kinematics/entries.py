@@ -140,6 +140,8 @@ def _labels(name: str, key: Any, runs: bool) -> tuple[int, ...]:
     if isinstance(key, tuple | frozenset) and not (name == "ek" and isinstance(key, frozenset)):
         return tuple(whole_number(leg, f"a leg in {name}") for leg in key)
     text = key.strip() if isinstance(key, str) else shown(key)
+    if name == "mandelstams":  # which says what an s12 in it means
+        text = re.sub(r"^[sS]_?", "", text)
     found = _LABELS.fullmatch(text) if len(text) < 200 else None
     if found is None:
         raise InputError(f'a key of {name} must be leg numbers such as "1,2", not {shown(key)}')
