@@ -118,6 +118,8 @@ class _Fitter:
         else:
             raise SingularError("the ansatz is singular at every point tried")
         pivots = _row_reduce(random_sample(self.basis, p, size + 2, self.rng).values.T, p)[1]
+        # The later primes depend on the ansatz as they do on the box.
+        self.rng.seed(f"{self.rng.getrandbits(128)} {self.basis.signature}")
         self.prober.begin("fit", len(pivots) + spare_points(p))
         matrix, values = self._equations(p, len(pivots) + spare_points(p), pivots)
         image = _solve(matrix, values, p)

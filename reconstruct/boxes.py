@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from .errors import NotDeterministicError
 from .field import FieldArray, vector
+from .field.array import watched
 from .field.vector import Residues
+from .store import digest
 
 Box = Callable[..., Any]
 
@@ -21,14 +23,19 @@ class Batch:
     values: Residues
     valid: NDArray[np.bool_]
     single: bool
+    # A digest of the large integers that the box computed with, if it was asked for and there were any.
+    constants: bytes = b""
 
     def to_bytes(self) -> bytes:
-        return bytes([self.single]) + self.valid.tobytes() + self.values.astype("<u8", copy=False).tobytes()
+        """A byte of 2·len(constants) + single, the constants, a byte for each point, and the values."""
+        head = bytes([2 * len(self.constants) + self.single]) + self.constants
+        return head + self.valid.tobytes() + self.values.astype("<u8", copy=False).tobytes()
 
     @classmethod
     def from_bytes(cls, data: bytes, count: int) -> "Batch":
-        values = np.frombuffer(data, "<u8", offset=1 + count).astype(np.uint64).reshape(-1, count)
-        return cls(values, np.frombuffer(data, bool, count, offset=1), bool(data[0]))
+        start = 1 + data[0] // 2
+        values = np.frombuffer(data, "<u8", offset=start + count).astype(np.uint64).reshape(-1, count)
+        return cls(values, np.frombuffer(data, bool, count, offset=start), bool(data[0] % 2), data[1:start])
 
 
 @dataclass(frozen=True)
@@ -80,19 +87,20 @@ def _is_sequence(answer: Any) -> bool:
     return isinstance(answer, Iterable) and not isinstance(answer, str | bytes | dict | set)
 
 
-def evaluate(box: Box, prime: int, points: Residues) -> Batch:
-    """Call the box at points given as one row for each variable."""
+def evaluate(box: Box, prime: int, points: Residues, watch: bool) -> Batch:
+    """Call the box at points given as one row for each variable, and perhaps `watch` its constants."""
     if isinstance(box, Pointwise):
         return box.evaluate(prime, points)
     count = points.shape[1]
-    answer = box(*(FieldArray(row, prime) for row in points))
+    constants: set[int] | None = set() if watch else None
+    answer = box(*(watched(row, prime, constants) for row in points))
     single = not _is_sequence(answer)
     outputs = [answer] if single else list(answer)
     values = np.zeros((len(outputs), count), np.uint64)
     valid = np.ones(count, bool)
     for row, output in zip(values, outputs, strict=True):
         if hasattr(output, "denominator"):
-            output = FieldArray(np.zeros(count, np.uint64), prime) + output
+            output = watched(np.zeros(count, np.uint64), prime, constants) + output
         if not isinstance(output, FieldArray):
             raise TypeError(
                 "the black box must return a FieldArray, an integer or a Fraction, "
@@ -106,4 +114,5 @@ def evaluate(box: Box, prime: int, points: Residues) -> Batch:
         row[:] = output.values
         valid &= output.valid
     values[:, ~valid] = 0
-    return Batch(values if valid.any() else values[:0], valid, single)
+    seen = digest(" ".join(map(hex, sorted(constants))).encode()).encode() if constants else b""
+    return Batch(values if valid.any() else values[:0], valid, single, seen)

@@ -1,6 +1,5 @@
 """Rational functions of many variables over Q, from a black box over finite fields."""
 
-import operator
 import random
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
@@ -14,6 +13,7 @@ from .boxes import Box
 from .checking import find_constants
 from .coefficients import margin_after
 from .errors import NotRationalError
+from .field.primes import check_integer
 from .hints import Candidate, Candidates, read_candidates
 from .jobs import Primes, probing, read_variables, with_retries
 from .linear_factors import remove_linear_factors
@@ -94,9 +94,9 @@ class _Hints:
 def _total_degree(degrees: tuple[int, int] | None) -> int | None:
     if degrees is None:
         return None
-    if not isinstance(degrees, Sequence) or len(degrees) != 2 or min(map(operator.index, degrees)) < 0:
-        raise ValueError(f"degrees must be a pair of integers that are not negative, not {degrees!r}")
-    return sum(map(operator.index, degrees))
+    if not isinstance(degrees, Sequence) or len(degrees) != 2:
+        raise ValueError(f"degrees must be a pair of integers, not {degrees!r}")
+    return sum(check_integer("each of degrees", degree, 0) for degree in degrees)
 
 
 def _attempt(

@@ -1,6 +1,5 @@
 """What every reconstruction from a black box has in common: its arguments, its primes and its retries."""
 
-import operator
 import random
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -8,9 +7,10 @@ from typing import Any, TypeVar
 
 from .boxes import Box
 from .errors import BudgetError, NotRationalError, SingularError, Unlucky, UnluckyPrime
-from .field.primes import check_prime_bits, generator, random_prime
+from .field.primes import MAX_BITS, check_integer, generator, random_prime
 from .field.smooth import SmoothPrime, smooth_prime
 from .probing import Prober
+from .scheduling import check_scheduling
 from .store import StoreLike, opened
 
 Result = TypeVar("Result")
@@ -22,7 +22,7 @@ _SINGULAR_PRIMES_IN_A_ROW = 12
 
 
 def read_variables(variables: Iterable[Any]) -> tuple[str, ...]:
-    if isinstance(variables, str) or not isinstance(variables, Iterable):
+    if isinstance(variables, str | set | frozenset) or not isinstance(variables, Iterable):
         raise TypeError(f"variables must be a sequence of names, such as ['x', 'y'], not {variables!r}")
     names = tuple(getattr(variable, "name", variable) for variable in variables)
     for name in names:
@@ -33,12 +33,6 @@ def read_variables(variables: Iterable[Any]) -> tuple[str, ...]:
     return names
 
 
-def check_positive(**values: int | None) -> None:
-    for name, value in values.items():
-        if value is not None and operator.index(value) < 1:
-            raise ValueError(f"{name} must be at least 1, not {value}")
-
-
 @contextmanager
 def probing(
     kind: str, box: Box, names: tuple[str, ...], seed: int, prime_bits: int, store: StoreLike, **options: Any
@@ -46,9 +40,12 @@ def probing(
     """A prober for the length of one call, with its store open and checked."""
     if not callable(box):
         raise TypeError(f"the black box must be callable, not {type(box).__name__}")
-    check_prime_bits(prime_bits, LEAST_PRIME_BITS)
-    check_positive(max_probes=options["max_probes"], batch_size=options["batch_size"])
-    seed = operator.index(seed)
+    check_integer("prime_bits", prime_bits, LEAST_PRIME_BITS, MAX_BITS)
+    check_integer("max_probes", options["max_probes"], 1)
+    if options["batch_size"] is not None:
+        check_integer("batch_size", options["batch_size"], 1)
+    check_scheduling(options["executor"], options["progress"])
+    seed = check_integer("seed", seed)
     with opened(store, f"{kind} of {list(names)} seed={seed:x} prime_bits={prime_bits}") as kept:
         prober = Prober(box, len(names), seed=seed, store=kept, **options)
         if kept is not store:
@@ -60,13 +57,15 @@ class Primes:
     """Draws primes of one size that never repeat, up to a budget."""
 
     def __init__(self, prober: Prober, bits: int, limit: int) -> None:
-        check_positive(max_primes=limit)
+        check_integer("max_primes", limit, 1)
         self.prober, self.bits, self.limit = prober, bits, limit
         self._drawn: list[int] = []
 
     def uniform(self, rng: random.Random) -> Iterator[int]:
+        """Primes that depend on the box too, so that those seen in one run say nothing about another's."""
         while True:
-            if self._is_new(prime := random_prime(rng, self.bits)):
+            mixed = generator(rng.getrandbits(128), self.prober.signature)
+            if self._is_new(prime := random_prime(mixed, self.bits)):
                 yield prime
 
     def smooth(self, rng: random.Random) -> Iterator[SmoothPrime]:
@@ -82,6 +81,7 @@ class Primes:
                 f"the black box is singular at every point tried, in {patience} primes in a row"
             )
         if len(self._drawn) >= self.limit:
+            self.prober.check_deterministic()
             raise BudgetError(
                 f"max_primes={self.limit} primes were not enough: the coefficients are very large, "
                 "or they are not rational numbers"
@@ -103,8 +103,10 @@ def with_retries(prober: Prober, attempt: Callable[[int, random.Random], Result]
             continue
         except Unlucky as contradiction:
             prober.check_deterministic()
+            prober.keep_answers()
             failures += 1
             if failures == _ATTEMPTS:
+                prober.check_kept_answers()
                 raise NotRationalError(
                     "the black box is not one rational function over Q: "
                     f"{failures} independent attempts failed, the last because {contradiction}"

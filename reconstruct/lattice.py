@@ -15,6 +15,10 @@ _EVIDENCE_BITS = 26
 _MULTIPLE_BITS = 14
 
 
+def largest_coefficient(p: int) -> int:
+    return math.isqrt(p >> _MULTIPLE_BITS)
+
+
 def vanishing_form(points: list[list[int]], p: int) -> list[int] | None:
     """The form, if there is a convincing one."""
     width = len(points[0])
@@ -29,7 +33,7 @@ def vanishing_form(points: list[list[int]], p: int) -> list[int] | None:
         basis.append([-row[i] for row in reduced] + [int(i == j) for j in range(rank, width)])
     lattice = fmpz_mat(basis).lll()
     form = [int(lattice[0, j]) for j in range(width)]
-    if max(map(abs, form)) ** 2 << _MULTIPLE_BITS > p:
+    if max(map(abs, form)) > largest_coefficient(p):
         return None
     return form if is_convincing(sum(map(abs, form)), width, rank, p) else None
 

@@ -17,7 +17,7 @@ from flint import nmod_poly
 
 from .field import vector
 from .hints import Candidates, primitive
-from .lattice import is_convincing, vanishing_form
+from .lattice import is_convincing, largest_coefficient, vanishing_form
 from .lines import Line
 from .outputs import Output
 from .polynomial import Polynomial
@@ -27,8 +27,8 @@ Form = tuple[int, ...]
 # The multiplicity of each root on one line, negative for poles.
 Roots = dict[int, int]
 
-# Lines are added until their primes have this many bits between them.
-_MAX_LATTICE_BITS = 400
+# Lattice reduction gets slow when the primes of the lines have more than this many bits between them.
+_MAX_LATTICE_BITS = 1000
 # Lattice reductions, of a few milliseconds each, that are worth trying for one output to save a line.
 _MAX_TRIALS = 80
 # A line of this many probes is cheap enough to spend on a mere suspicion.
@@ -194,6 +194,7 @@ def _worth_a_line(output: Output, suspects: _Suspects, p: int) -> bool:
         or output.size < 4 * cost
         or lines >= width - 1
         or lines * p.bit_length() >= _MAX_LATTICE_BITS
+        or is_convincing(largest_coefficient(p) * width, width, lines, p)
     ):
         return False
     if suspects.ties or any(abs(multiplicity) > 1 for multiplicity in alive):

@@ -1,18 +1,28 @@
 """Every probe goes through here: the budget, batches, the executor, the store and progress."""
 
 import os
+from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
 from .boxes import Batch, Box, Pointwise, evaluate
-from .errors import BudgetError, NotDeterministicError, StoreError
+from .errors import BudgetError, NotDeterministicError, SingularError, StoreError
 from .field import vector
 from .field.primes import generator, random_prime
 from .field.vector import Residues
-from .scheduling import Progress, completed, workers
+from .scheduling import Progress, run_all, workers
 from .store import Store, digest
+
+# A prime, points and the values there.
+Answers = tuple[int, Residues, Residues]
+
+# After a failed attempt, this many residues are kept to tell a flaky box from one that is not rational.
+_KEPT_RESIDUES = 1 << 22
+# A box is given up if, in primes where it works at all, it has been singular this often for each answer.
+_SINGULAR_FOR_EACH_VALID = 25
+_SINGULAR_AT_LEAST = 2000
 
 
 class Prober:
@@ -38,7 +48,12 @@ class Prober:
         self.outputs: int | None = None
         self.single = False
         self.good_primes: set[int] = set()
-        self._witness: tuple[int, Residues, Residues] | None = None
+        # Of the first answers, and of the large constants that went into them.
+        self.signature = ""
+        self._witness: Answers | None = None
+        self._valid = self._singular = 0
+        self._kept: list[Answers] = []
+        self._room: int | None = None
         self.begin("degrees")
 
     def begin(self, stage: str, total: int | None = None) -> None:
@@ -64,41 +79,84 @@ class Prober:
             if self.store and (data := self.store.get(key)) is not None:
                 batches[index] = Batch.from_bytes(data, pieces[index].shape[1])
                 self._advance(pieces[index])
-        tasks = [(i, (self.box, prime, piece)) for i, piece in enumerate(pieces) if i not in batches]
-        with closing(completed(evaluate, tasks, self.executor, self._window)) as results:
-            for index, batch in results:
-                if self.store:
-                    self.store.put(keys[index], batch.to_bytes())
-                batches[index] = batch
-                self._advance(pieces[index])
+
+        def finished(index: int, batch: Batch) -> None:
+            if self.store:
+                self.store.put(keys[index], batch.to_bytes())
+            batches[index] = batch
+            self._advance(pieces[index])
+
+        self._evaluate(prime, {i: piece for i, piece in enumerate(pieces) if i not in batches}, finished)
         batch = self._join([batches[index] for index in range(len(pieces))])
-        if batch.valid.any():
+        self._learn(prime, points, batch)
+        return batch
+
+    def _evaluate(
+        self, prime: int, pieces: dict[int, Residues], finished: Callable[[int, Batch], None]
+    ) -> None:
+        tasks = {index: (self.box, prime, piece, not self.signature) for index, piece in pieces.items()}
+        window = 2 * (workers(self.executor) or 64 * (os.cpu_count() or 1))
+        run_all(evaluate, tasks, self.executor, window, finished)
+
+    def _learn(self, prime: int, points: Residues, batch: Batch) -> None:
+        if valid := int(batch.valid.sum()):
             self.good_primes.add(prime)
             if self._witness is None:
                 self._witness = prime, points[:, batch.valid][:, :4], batch.values[:, batch.valid][:, :4]
-        return batch
+                self.signature = digest(batch.to_bytes())
+            if self._room is not None and self._room > 0:
+                self._kept.append((prime, points[:, batch.valid], batch.values[:, batch.valid]))
+                self._room -= points.size + batch.values.size
+        if prime in self.good_primes:
+            self._valid += valid
+            self._singular += len(batch.valid) - valid
+            if self._singular > max(_SINGULAR_FOR_EACH_VALID * self._valid, _SINGULAR_AT_LEAST):
+                raise SingularError(
+                    f"the black box is singular almost everywhere: at {self._singular} of "
+                    f"{self._singular + self._valid} points"
+                )
 
-    def check_deterministic(self, answers: tuple[int, Residues, Residues] | None = None) -> None:
-        """Ask again the first few questions, or those of `answers`: a prime, points and their values."""
+    def check_deterministic(self, answers: Answers | None = None) -> None:
+        """Ask again the first few questions, or those of `answers`, as far as the budget allows.
+
+        The last is asked alone, which shows a box whose answers depend on the size of the batch.
+        """
         if answers := answers or self._witness:
             prime, points, values = answers
-            again = self.probe(prime, points, tag=f"again {self.count}")
-            if not np.array_equal(again.values[:, again.valid], values[:, again.valid]):
-                raise NotDeterministicError(
-                    f"the black box is not deterministic: it gave two answers at one point modulo {prime}"
-                )
+            count = min(points.shape[1], self.max_probes - self.count)
+            for part in (slice(0, count - 1), slice(count - 1, count)):
+                if not 0 <= part.start < part.stop:
+                    continue
+                again = self.probe(prime, points[:, part], tag=f"again {self.count}")
+                if not np.array_equal(again.values[:, again.valid], values[:, part][:, again.valid]):
+                    raise NotDeterministicError(
+                        f"the black box is not deterministic: it gave two answers at one point modulo {prime}"
+                    )
+
+    def keep_answers(self) -> None:
+        """From now on, remember answers for `check_kept_answers`."""
+        if self._room is None:
+            self._room = _KEPT_RESIDUES
+
+    def check_kept_answers(self) -> None:
+        """A rare slip shows only when the very question that it spoiled is asked again."""
+        self._room = 0
+        for answers in self._kept:
+            self.check_deterministic(answers)
 
     def check_store(self, prime_bits: int) -> None:
         """Refuse a store that another box has filled, at the price of one probe that is not counted."""
         assert self.store is not None
         rng = generator(self.seed, "fingerprint")
         fingerprint = b""
+        batches: dict[int, Batch] = {}
         for _ in range(20):
             prime = random_prime(rng, prime_bits)
-            task = (self.box, prime, vector.random_residues(rng, prime, self.variables, 1))
-            [(_, batch)] = completed(evaluate, [(0, task)], self.executor, self._window)
-            if batch.valid.all():
-                fingerprint = batch.to_bytes()
+            self._evaluate(
+                prime, {0: vector.random_residues(rng, prime, self.variables, 1)}, batches.__setitem__
+            )
+            if batches[0].valid.all():
+                fingerprint = replace(batches[0], constants=b"").to_bytes()
                 break
         stored = self.store.setdefault("reconstruct/fingerprint", fingerprint)
         if stored != fingerprint:
@@ -114,9 +172,6 @@ class Prober:
             return min(1 + count // 64, 32)
         batches = max(-(-count // 2048), min(count // 256, 4), 1)
         return -(-count // batches)
-
-    def _window(self) -> int:
-        return 2 * (workers(self.executor) or 64 * (os.cpu_count() or 1))
 
     def _key(self, prime: int, points: Residues, tag: str) -> str:
         label = f"{self.seed:x} {prime} {points.shape} {tag}".encode()
@@ -136,9 +191,11 @@ class Prober:
                 if self.outputs is None:
                     self.outputs, self.single = len(batch.values), batch.single
                 if len(batch.values) != self.outputs:
-                    raise NotDeterministicError(
-                        f"the black box returned {self.outputs} outputs, and later {len(batch.values)}"
-                    )
+                    message = f"the black box returned {self.outputs} outputs, and later {len(batch.values)}"
+                    if len(batch.values) == len(batch.valid) and not isinstance(self.box, Pointwise):
+                        message += "; if those are its values at the points, return them as one FieldArray"
+                    raise NotDeterministicError(message)
         rows = self.outputs or 0
         parts = [b.values if b.valid.any() else np.zeros((rows, len(b.valid)), np.uint64) for b in batches]
-        return Batch(np.concatenate(parts, axis=1), np.concatenate([b.valid for b in batches]), self.single)
+        valid = np.concatenate([b.valid for b in batches])
+        return Batch(np.concatenate(parts, axis=1), valid, self.single, batches[0].constants)

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from contextlib import closing
 from fractions import Fraction
 
 import numpy as np
 
 from .errors import BudgetError, SingularError
-from .field.primes import check_prime_bits, generator, random_prime
+from .field.primes import MAX_BITS, MIN_BITS, check_integer, generator, random_prime
 from .field.vector import Residues
 from .lifting import Remainders, common_denominator, lift, spread
 from .scheduling import Progress
@@ -42,17 +41,17 @@ def rational_numbers(
     >>> rational_numbers(lambda p: [3**80 * pow(7, -1, p), -2]) == [Fraction(3**80, 7), -2]
     True
     """
-    check_prime_bits(prime_bits)
-    if not 1 <= max_primes <= 2**prime_bits // 100:
-        raise ValueError(f"max_primes must be between 1 and {2**prime_bits // 100}, not {max_primes}")
+    check_integer("prime_bits", prime_bits, MIN_BITS, MAX_BITS)
+    check_integer("max_primes", max_primes, 1, 2**prime_bits // 100)
     rng = generator(seed, "numbers")
     primes = distinct(lambda: random_prime(rng, prime_bits), max_primes)
     job = f"rational_numbers seed={seed:x} prime_bits={prime_bits}"
     stream = Stream(residues, None, job, f"reconstruct/numbers/{seed:x}", "primes")
     lifter = Lifter(prime_bits)
     unlucky = 0
-    with closing(stream.rows(primes, executor, store, progress)) as images:
-        for prime, image in images:
+    with stream.rows(primes, executor, store, progress) as images:
+        while taken := images.take():
+            prime, image = taken
             unlucky = unlucky + 1 if image is None else 0
             if unlucky == _UNLUCKY_PRIMES_IN_A_ROW * (5 if lifter.primes else 1):
                 raise SingularError(f"the computation divides by zero in {unlucky} random primes in a row")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -14,6 +15,7 @@ from .outputs import Factors
 from .polynomial import Polynomial
 
 _PICKLE_VERSION = 1
+_FORMULA = re.compile(r"[-+*/^ ]|^\d")
 
 
 def polynomial_context(variables: Sequence[str]) -> fmpq_mpoly_ctx:
@@ -111,10 +113,8 @@ class RationalFunction:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RationalFunction):
             return NotImplemented
-        return (self.variables, self.constant) == (
-            other.variables,
-            other.constant,
-        ) and self._factors == other._factors
+        same_front = (self.variables, self.constant) == (other.variables, other.constant)
+        return same_front and self.factors == other.factors
 
     def __hash__(self) -> int:
         return hash((self.variables, self.constant))
@@ -123,16 +123,23 @@ class RationalFunction:
         """Factored, with ^ for powers."""
         constant = fmpq(self.constant.numerator, self.constant.denominator)
         if constant == 1 and [exponent for _, exponent in self._factors] == [1]:
-            return str(self._factors[0][0])
+            return self._text(self._factors[0][0])
         above = [str(abs(constant.p))] if abs(constant.p) != 1 else []
         below = [str(constant.q)] if constant.q != 1 else []
         for factor, exponent in self._factors:
-            text = f"({factor})" if len(factor) > 1 else str(factor)
+            text = f"({self._text(factor)})" if len(factor) > 1 else self._text(factor)
             (above if exponent > 0 else below).append(text + f"^{abs(exponent)}" * (abs(exponent) > 1))
         text = "-" * (constant < 0) + ("*".join(above) or "1")
         if below:
             text += f"/({'*'.join(below)})" if len(below) > 1 else f"/{below[0]}"
         return text
+
+    def _text(self, factor: fmpq_mpoly) -> str:
+        """A name that could be misread as a formula, such as a+b or 2, is put in brackets."""
+        if not any(map(_FORMULA.search, self.variables)):
+            return str(factor)
+        names = [f"({name})" if _FORMULA.search(name) else name for name in self.variables]
+        return str(polynomial_context(names).from_dict(factor.to_dict()))
 
     def __repr__(self) -> str:
         if (terms := sum(map(len, self._parts))) > 500:
@@ -145,7 +152,9 @@ class RationalFunction:
             import sympy
         except ImportError:
             return None
-        return f"${sympy.latex(self.to_sympy())}$" if sum(map(len, self._parts)) <= 500 else None
+        # SymPy cannot print an integer of more than 4,300 digits.
+        short = sum(map(len, self._parts)) <= 500 and len(str(self)) <= 4300
+        return f"${sympy.latex(self.to_sympy())}$" if short else None
 
     def __getstate__(self) -> tuple[Any, ...]:
         parts = [(p.exponents.tolist(), p.coefficients.tolist(), power) for p, power in self._parts.items()]

@@ -1,6 +1,9 @@
-"""Running independent pieces of work on an executor."""
+"""Running independent pieces of work on an executor.
 
-from collections.abc import Callable, Generator, Iterable
+No generator may stand between the caller and a box: it would turn the box's StopIteration into another error.
+"""
+
+from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from itertools import islice
 from typing import Any, TypeVar
@@ -9,42 +12,54 @@ Progress = Callable[[str, int, int | None], None]
 Result = TypeVar("Result")
 
 
+def check_scheduling(executor: Executor | None, progress: Progress | None) -> None:
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r:.80}")
+    if progress is not None and not callable(progress):
+        raise TypeError(f"progress must be a function of (stage, done, total), not {progress!r:.80}")
+
+
 def workers(executor: Executor | None) -> int | None:
     """How many tasks the executor runs at once, if it tells."""
     return 1 if executor is None else getattr(executor, "_max_workers", None)
+
+
+def failed(future: Future[Result]) -> bool:
+    return future.cancelled() or future.exception() is not None
 
 
 def some_finished(futures: Iterable[Future[Result]]) -> list[Future[Result]]:
     """Those that finish first, or none after a while. Results come before failures, to be stored."""
     # The timeout lets Ctrl-C through on platforms where a bare wait would block it.
     done, _ = wait(futures, timeout=0.5, return_when=FIRST_COMPLETED)
-    return sorted(done, key=lambda future: future.cancelled() or future.exception() is not None)
+    return sorted(done, key=failed)
 
 
-def completed(
+def run_all(
     function: Callable[..., Result],
-    tasks: Iterable[tuple[Any, tuple[Any, ...]]],
+    tasks: dict[int, tuple[Any, ...]],
     executor: Executor | None,
-    window: Callable[[], int],
-) -> Generator[tuple[Any, Result], None, None]:
-    """(label, function(*arguments)) for each (label, arguments), in the order in which they finish.
+    window: int,
+    finished: Callable[[int, Result], None],
+) -> None:
+    """Call finished(label, function(*arguments)) for each task, in the order in which they finish.
 
-    At most `window()` tasks are under way. Closing the iterator cancels those that have not started.
+    At most `window` tasks are under way. An exception cancels those that have not started.
     """
-    tasks = iter(tasks)
+    waiting = iter(tasks.items())
     if executor is None:
-        for label, arguments in tasks:
-            yield label, function(*arguments)
+        for label, arguments in waiting:
+            finished(label, function(*arguments))
         return
-    pending: dict[Future[Result], Any] = {}
+    pending: dict[Future[Result], int] = {}
     try:
         while True:
-            for label, arguments in islice(tasks, max(window() - len(pending), 0)):
+            for label, arguments in islice(waiting, window - len(pending)):
                 pending[executor.submit(function, *arguments)] = label
             if not pending:
                 return
             for future in some_finished(pending):
-                yield pending.pop(future), future.result()
+                finished(pending.pop(future), future.result())
     finally:
         for future in pending:
             future.cancel()

@@ -1,17 +1,18 @@
 """A function's residues at one argument after another, for a caller who does not know when it will stop."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future
+from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import islice
 
 import numpy as np
 
 from .errors import NotDeterministicError, StoreError
 from .field import vector
 from .field.vector import Residues
-from .scheduling import Progress, some_finished, workers
+from .scheduling import Progress, check_scheduling, failed, some_finished, workers
 from .store import Store, StoreLike, opened
 
 Row = Residues | None  # None where the function divides by zero
@@ -36,31 +37,22 @@ class Stream:
             raise TypeError("the function must return a flat sequence of integers")
         return row
 
+    @contextmanager
     def rows(
         self, arguments: Iterator[int], executor: Executor | None, store: StoreLike, progress: Progress | None
-    ) -> Generator[tuple[int, Row], None, None]:
-        """(argument, row) in the order of the arguments. Closing it cancels the work begun ahead."""
-        length = None
+    ) -> Iterator["_Rows"]:
+        """(argument, row) in the order of the arguments. Leaving cancels the work begun ahead."""
+        check_scheduling(executor, progress)
         with opened(store, self.job) as kept:
-            queue = _Queue(self, arguments, executor, kept, trusted=kept is store)
+            rows = _Rows(self, arguments, executor, kept, progress, trusted=kept is store)
             try:
-                for done in count(1):
-                    # On a cluster of unknown size, the calls begun in vain are at most a third of all.
-                    if (result := queue.take(workers(executor) or max(2, done // 2))) is None:
-                        return
-                    if (row := result[1]) is not None:
-                        if length not in (None, len(row)):
-                            raise NotDeterministicError(f"got {length} values, and later {len(row)}")
-                        length = len(row)
-                    if progress:
-                        progress(self.stage, done, None)
-                    yield result
+                yield rows
             finally:
-                for future in queue.running:
+                for future in rows.running:
                     future.cancel()
 
 
-class _Queue:
+class _Rows:
     """Work begun ahead. A failure waits its turn, so that one the caller never reaches changes nothing."""
 
     def __init__(
@@ -69,16 +61,20 @@ class _Queue:
         arguments: Iterator[int],
         executor: Executor | None,
         store: Store | None,
+        progress: Progress | None,
         trusted: bool,
     ) -> None:
         self.stream, self.arguments, self.executor = stream, arguments, executor
-        self.store, self.trusted = store, trusted
+        self.store, self.progress, self.trusted = store, progress, trusted
+        self.done = 0
+        self.length: int | None = None
         self.line: deque[int] = deque()
         self.running: dict[Future[Row], int] = {}
         self.failed: dict[int, Future[Row]] = {}
         self.ready: dict[int, Row] = {}
 
-    def take(self, window: int) -> tuple[int, Row] | None:
+    def take(self) -> tuple[int, Row] | None:
+        """The next one, or None after the last argument."""
         self._fill(1)
         if not self.line:
             return None
@@ -86,14 +82,22 @@ class _Queue:
         while (argument := self.line[0]) not in self.ready:
             if argument in self.failed:
                 self.failed[argument].result()
-            self._fill(window)
+            # On a cluster of unknown size, the calls begun in vain are at most a third of all.
+            self._fill(workers(self.executor) or max(2, self.done // 2))
             for future in some_finished(self.running):
                 finished = self.running.pop(future)
-                if future.cancelled() or future.exception() is not None:
+                if failed(future):
                     self.failed[finished] = future
                 else:
                     self._keep(finished, future.result())
-        return self.line.popleft(), self.ready.pop(argument)
+        if (row := self.ready.pop(self.line.popleft())) is not None:
+            if self.length not in (None, len(row)):
+                raise NotDeterministicError(f"got {self.length} values, and later {len(row)}")
+            self.length = len(row)
+        self.done += 1
+        if self.progress:
+            self.progress(self.stream.stage, self.done, None)
+        return argument, row
 
     def _fill(self, length: int) -> None:
         for argument in islice(self.arguments, max(length - len(self.line), 0)):

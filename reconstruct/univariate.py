@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from contextlib import closing
 
 import numpy as np
 from flint import nmod_poly
 
 from .errors import BudgetError, SingularError
 from .field import vector
-from .field.primes import MIN_BITS, checked_prime, generator
+from .field.primes import MIN_BITS, check_integer, checked_prime, generator
 from .field.vector import Residues
 from .scheduling import Progress
 from .store import StoreLike
@@ -44,8 +43,7 @@ def univariate_functions(
     prime = checked_prime(prime)
     if prime.bit_length() < MIN_BITS:
         raise ValueError(f"the prime must have at least {MIN_BITS} bits, and {prime} is smaller")
-    if not 1 <= max_probes <= prime // 4:
-        raise ValueError(f"max_probes must be between 1 and {prime // 4}, not {max_probes}")
+    check_integer("max_probes", max_probes, 1, prime // 4)
     if denominator is not None and (denominator.modulus() != prime or denominator.is_zero()):
         raise ValueError(f"denominator must be a non-zero polynomial modulo {prime}")
     rng = generator(seed, "univariate")
@@ -55,8 +53,9 @@ def univariate_functions(
     job = f"univariate_functions seed={seed:x} prime={prime}"
     stream = Stream(values, prime, job, f"reconstruct/univariate/{seed:x}/{prime}", "points on a line")
     singular = 0
-    with closing(stream.rows(points, executor, store, progress)) as rows:
-        for t, row in rows:
+    with stream.rows(points, executor, store, progress) as rows:
+        while taken := rows.take():
+            t, row = taken
             singular = singular + 1 if row is None else 0
             if singular == SINGULAR_POINTS_IN_A_ROW:
                 raise SingularError(f"division by zero at {singular} random points in a row")

@@ -27,16 +27,17 @@ class FieldArray:
     [True, False, True]
     """
 
-    __slots__ = ("_valid", "prime", "values")
+    __slots__ = ("_constants", "_valid", "prime", "values")
     # Makes NumPy scalars and arrays defer to the reflected operators below.
     __array_ufunc__ = None
 
     prime: int
     values: Residues
     _valid: Mask
+    _constants: set[int] | None  # see `watched`
 
     def __init__(self, values: Any, prime: int, *, valid: ArrayLike | None = None) -> None:
-        self.prime = checked_prime(prime)
+        self.prime, self._constants = checked_prime(prime), None
         self.values = vector.residues(values, self.prime)
         if self.values.ndim != 1:
             raise ValueError(f"values must be one-dimensional, not of shape {self.values.shape}")
@@ -61,30 +62,57 @@ class FieldArray:
     def __bool__(self) -> bool:
         raise TypeError("a FieldArray holds many points and has no truth value; to branch, use pointwise()")
 
+    def __eq__(self, other: object) -> bool:
+        """Whether the two agree wherever both are valid: at random points, whether they are one function."""
+        if isinstance(other, FieldArray) and (other.prime, len(other)) != (self.prime, len(self)):
+            return False
+        difference = self._apply(vector.subtract, other)
+        if difference is NotImplemented:
+            return NotImplemented
+        return bool(difference.valid.any()) and not difference.values[difference.valid].any()
+
+    # By identity, so that a box may keep its arrays in a cache.
+    __hash__ = object.__hash__
+
     def _like(self, values: Residues, valid: Mask) -> FieldArray:
         result = object.__new__(FieldArray)
         result.prime, result.values, result._valid = self.prime, values, valid
+        result._constants = self._constants
         return result
+
+    def _note(self, *constants: int) -> None:
+        if self._constants is not None:
+            self._constants.update(c for c in constants if 2 * abs(c) > self.prime)
 
     def _apply(self, operation: Callable[[Residues, Any, int], Residues], other: Any) -> FieldArray:
         p, valid = self.prime, self._valid
         if type(other) is int:
+            if self._constants is not None:
+                self._note(other)
             return self._like(operation(self.values, other % p, p), valid)
         if isinstance(other, FieldArray):
             if other.prime != p:
                 raise ValueError(f"cannot combine arrays modulo {p} and {other.prime}")
             if len(other.values) != len(self.values):
-                raise ValueError(f"cannot combine arrays of {len(self)} and {len(other)} points")
+                raise ValueError(
+                    f"cannot combine arrays of {len(self)} and {len(other)} points: an array has one value "
+                    "for each point, and several outputs go in a list"
+                )
             if other._valid is not None:
                 valid = other._valid if valid is None else valid & other._valid
-            return self._like(operation(self.values, other.values, p), valid)
+            result = self._like(operation(self.values, other.values, p), valid)
+            if result._constants is None:
+                result._constants = other._constants
+            return result
         if isinstance(other, np.ndarray) and other.ndim == 1 and other.dtype.kind in "iu":
             return self._apply(operation, FieldArray(other, p))
         if not hasattr(other, "denominator"):
             return NotImplemented
-        if int(other.denominator) % p == 0:
+        numerator, denominator = int(other.numerator), int(other.denominator)
+        self._note(numerator, denominator)
+        if denominator % p == 0:
             return self._spoiled()
-        return self._apply(operation, int(other.numerator) * pow(int(other.denominator), -1, p))
+        return self._like(operation(self.values, numerator * pow(denominator, -1, p) % p, p), valid)
 
     def _spoiled(self) -> FieldArray:
         return self._like(np.zeros_like(self.values), np.zeros(len(self), bool))
@@ -139,6 +167,16 @@ class FieldArray:
 
     def __pos__(self) -> FieldArray:
         return self
+
+
+def watched(values: Residues, prime: int, constants: set[int] | None) -> FieldArray:
+    """An array that, like all computed from it, adds to `constants` the large integers that it meets.
+
+    No value modulo p tells 1 from 1 + p, but these do, and the prime of the final check depends on them.
+    """
+    array = FieldArray(values, prime)
+    array._constants = constants
+    return array
 
 
 Operand = FieldArray | int | Fraction

@@ -17,8 +17,7 @@ def random_prime(rng: random.Random, bits: int) -> int:
     >>> random_prime(random.Random(0), 50).bit_length()
     50
     """
-    if not 2 <= bits <= MAX_BITS:
-        raise ValueError(f"bits must be between 2 and {MAX_BITS}, not {bits}")
+    check_integer("bits", bits, 2, MAX_BITS)
     while True:
         candidate = rng.getrandbits(bits - 1) | 1 << (bits - 1) | 1
         if fmpz(candidate).is_prime():
@@ -34,11 +33,18 @@ def checked_prime(prime: int) -> int:
     return prime
 
 
-def check_prime_bits(bits: int, least: int = MIN_BITS) -> None:
-    if not least <= operator.index(bits) <= MAX_BITS:
-        raise ValueError(f"prime_bits must be between {least} and {MAX_BITS}, not {bits}")
+def check_integer(name: str, value: int, least: int | None = None, most: int | None = None) -> int:
+    """An argument as a plain int, or an error that names it."""
+    try:
+        value = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {value!r:.80}") from None
+    if least is not None and not least <= value <= (value if most is None else most):
+        limits = f"at least {least}" if most is None else f"between {least} and {most}"
+        raise ValueError(f"{name} must be {limits}, not {value}")
+    return value
 
 
 def generator(seed: int, purpose: str) -> random.Random:
     """An independent random stream for each seed and purpose; unlike `Random(seed)`, it tells -1 from 1."""
-    return random.Random(f"{purpose}:{operator.index(seed):x}")
+    return random.Random(f"{purpose}:{check_integer('seed', seed):x}")

@@ -1,6 +1,7 @@
 """The interface of `rational_function`: results, hints, bad luck, bad boxes and bad arguments."""
 
 import itertools
+import math
 import pickle
 import random
 import subprocess
@@ -18,8 +19,11 @@ from reconstruct import (
     NotDeterministicError,
     NotRationalError,
     SingularError,
+    linear_fit,
     pointwise,
     rational_function,
+    rational_numbers,
+    univariate_functions,
 )
 
 from .support import Products, assert_is, dense, linear, ring
@@ -165,6 +169,59 @@ def test_unlucky_primes(shape, which):
     assert_is(rational_function(box_for(p), XY), list(zip(parts(p, x, y), (1, -1), strict=True)))
 
 
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda c, x, y: (c + 1) * x + y,
+        lambda c, x, y: c * x,
+        lambda c, x, y: x**2 * y + 1 + x * y * c,
+        lambda c, x, y: x * y + x / (c + 1),
+    ],
+)
+def test_a_multiple_of_every_prime_that_earlier_runs_used(shape):
+    seen = set(primes_used(lambda x, y: shape(0, x, y)))
+    for _ in range(3):
+        c = math.prod(seen)
+        result = rational_function(lambda x, y, c=c: seen.add(x.prime) or shape(c, x, y), XY)
+        assert (result.numerator, result.denominator) == (shape(c, x, y), 1)
+
+
+def test_the_primes_of_one_pointwise_box_do_not_fool_another():
+    c = math.prod(primes_used(lambda x, y: x + y))
+    assert rational_function(pointwise(lambda v, p: (c * v[0] + v[1]) % p), XY).numerator == c * x + y
+
+
+def test_a_fit_with_a_multiple_of_every_prime_that_an_earlier_one_used():
+    seen = set()
+    linear_fit(lambda x: seen.add(x.prime) or x, lambda x: [x], ["x"])
+    c = math.prod(seen) + 1
+    assert linear_fit(lambda x: c * x, lambda x: [x], ["x"]).coefficients == (c,)
+    assert linear_fit(lambda x: x, lambda x: [c * x], ["x"]).coefficients == (Fraction(1, c),)
+
+
+def test_linear_factors_with_coefficients_of_six_digits_in_many_variables():
+    rng, context = random.Random(0), ring(27)
+    product = [(linear(rng, context, 10**6), power) for power in (3, 2, 1, -2, -4)]
+    assert_is(rational_function(Products(product).box, context.names(), max_probes=400)[0], product)
+
+
+def test_a_box_may_ask_whether_a_value_is_zero():
+    def box(x, y):
+        assert x != y and x != 0 and x != "x" and 1 / (x - x) != 0 and x / x == 1
+        return y if (x + y) ** 2 - x**2 - y**2 - 2 * x * y == 0 else x
+
+    assert rational_function(box, XY).numerator == y
+
+
+def test_names_that_look_like_formulas_are_printed_in_brackets():
+    result = rational_function(lambda a, b, c: (2 * a + c) / b**2, ["a+b", "2", "s[1,2]"])
+    assert str(result) == "(2*(a+b) + s[1,2])/(2)^2"
+
+
+def test_a_notebook_is_not_given_a_formula_that_sympy_cannot_print():
+    assert rational_function(lambda x: 7**6000 * x, ["x"])._repr_latex_() is None
+
+
 @pytest.mark.parametrize("outputs", [1, 6])
 def test_points_and_primes_at_which_only_the_box_is_singular(outputs):
     rng = random.Random(outputs)
@@ -203,7 +260,7 @@ def test_a_box_that_is_not_rational():
 
 def test_a_box_that_is_another_function_in_each_prime():
     with pytest.raises(NotRationalError, match="over Q"):
-        rational_function(lambda x, y: x ** (x.prime % 101) + y, XY)
+        rational_function(lambda x, y: x ** (x.prime % 101) + y ** (x.prime % 103), XY)
     with pytest.raises(BudgetError, match="not rational numbers"):
         rational_function(lambda x, y: x**2 + pow(3, x.prime // 7 + 2**40, x.prime) * y**2, XY, max_primes=40)
 
@@ -215,6 +272,32 @@ def test_a_box_that_is_not_deterministic():
     lengths = itertools.count(1)
     with pytest.raises(NotDeterministicError, match="outputs"):
         rational_function(lambda x, y: [x] * next(lengths), XY)
+
+
+def test_a_box_that_slips_rarely():
+    rng = random.Random(0)
+
+    def box(x, y, z):
+        slips = FieldArray([int(rng.random() < 0.003) for _ in range(len(x))], x.prime)
+        return ((1 + x + y + z) ** 18 + x) / (x * y + 2) + slips
+
+    with pytest.raises(NotDeterministicError, match="two answers"):
+        rational_function(box, ["x", "y", "z"])
+
+
+def test_a_box_that_depends_on_the_batch():
+    with pytest.raises(NotDeterministicError, match="two answers"):
+        rational_function(lambda x, y: (x + y + 1) ** 7 / (x * y + 2) + len(x), XY)
+    with pytest.raises(NotDeterministicError, match="as one FieldArray"):
+        rational_function(lambda x: x.values, ["x"], max_primes=20)
+
+
+def test_a_box_that_is_singular_almost_everywhere():
+    def box(point, p):
+        return 1 // (sum(point) % 50 == 0) * (sum(point) ** 9 + point[0])
+
+    with pytest.raises(SingularError, match="almost everywhere"):
+        rational_function(pointwise(box), [*XY, "z"])
 
 
 @pytest.mark.parametrize(
@@ -234,13 +317,30 @@ def test_the_budget_is_exact():
     assert sum(seen) < needed
 
 
-def test_an_exception_in_the_box_reaches_the_caller():
-    def broken(*arguments):
-        raise KeyError("mine")
+@pytest.mark.parametrize("kind", [KeyError, StopIteration, KeyboardInterrupt])
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda tick: rational_function(lambda x, y: tick() or hard(x, y), XY),
+        lambda tick: rational_function(pointwise(lambda v, p: tick() or v[0] ** 3 + v[1]), XY),
+        lambda tick: linear_fit(lambda x: tick() or x, [lambda x: tick() or x], ["x"]),
+        lambda tick: rational_numbers(lambda p: tick() or [3**99]),
+        lambda tick: univariate_functions(lambda t: tick() or [t], 2**61 - 1),
+    ],
+)
+def test_an_exception_in_any_call_of_the_box_reaches_the_caller(kind, job):
+    calls = []
+    job(lambda: calls.append(None))
+    for fatal in range(len(calls)):
+        error, counter = kind("mine"), itertools.count()
 
-    for box in (broken, pointwise(broken)):
-        with pytest.raises(KeyError, match="mine"):
-            rational_function(box, XY)
+        def tick(error=error, counter=counter, fatal=fatal):
+            if next(counter) == fatal:
+                raise error
+
+        with pytest.raises(kind) as caught:
+            job(tick)
+        assert caught.value is error
 
 
 @pytest.mark.parametrize(
@@ -252,6 +352,12 @@ def test_an_exception_in_the_box_reaches_the_caller():
         (hard, ["x", "ε"], {}, ValueError, "ASCII"),
         (hard, XY, {"prime_bits": 64}, ValueError, "prime_bits"),
         (hard, XY, {"max_probes": 0}, ValueError, "max_probes"),
+        (hard, {"x", "y"}, {}, TypeError, "sequence of names"),
+        (hard, XY, {"max_probes": 1e6}, TypeError, "max_probes"),
+        (hard, XY, {"max_primes": None}, TypeError, "max_primes"),
+        (hard, XY, {"seed": None}, TypeError, "seed"),
+        (hard, XY, {"executor": 4}, TypeError, "executor"),
+        (hard, XY, {"progress": True}, TypeError, "progress"),
         (hard, XY, {"batch_size": 0}, ValueError, "batch_size"),
         (hard, XY, {"degrees": (1, -1)}, ValueError, "degrees"),
         (hard, XY, {"degrees": 3}, ValueError, "degrees"),
