@@ -6,7 +6,7 @@ import hashlib
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass, replace
 
 from chyff.algebra.lanes.program import Program
@@ -15,7 +15,6 @@ from chyff.batch.rows import Layout, Row
 from chyff.batch.sources import Entry, RandomPoints, Tally
 from chyff.batch.tasks import PointMaker, Scan
 from chyff.batch.values import batch_values, programs_for
-from chyff.engine.ahead import worker_count
 from chyff.engine.quantities import Quantity
 from chyff.engine.run import Run
 from chyff.errors import InputError
@@ -77,7 +76,7 @@ def scan_rows(scan: Scan, run: Run, write: Callable[[bytes], None]) -> int:
     done = failed = 0
 
     # A few slow points are done here, one after the other, with their primes spread and stored.
-    few = run.executor is None or (scan.rational and scan.count < worker_count(run.executor, 2))
+    few = run.executor is None or (scan.rational and scan.count < _worker_count(run.executor, 2))
     here = few and scan.quantity.legs >= _SLOW_LEGS
     inner, executor = (replace(run, progress=None), None) if here else (Run(run.seed), run.executor)
 
@@ -111,7 +110,7 @@ def scan_rows(scan: Scan, run: Run, write: Callable[[bytes], None]) -> int:
                 advance(len(batch.entries))
             else:
                 running[executor.submit(scanner, batch, inner)] = batch
-                while len(running) >= 2 * worker_count(executor, 128):
+                while len(running) >= 2 * _worker_count(executor, 128):
                     collect()
         while running:
             collect()
@@ -119,6 +118,11 @@ def scan_rows(scan: Scan, run: Run, write: Callable[[bytes], None]) -> int:
         for future in running:
             future.cancel()
     return failed
+
+
+def _worker_count(executor: Executor, guess: int) -> int:
+    """How many calls it runs at once. The standard executors tell, under a private name."""
+    return getattr(executor, "_max_workers", guess)
 
 
 def _batches(scan: Scan) -> Iterator[Batch]:

@@ -9,12 +9,10 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import count
 
 from flint import nmod, nmod_poly
 
 import reconstruct
-from chyff.engine.ahead import Ahead
 from chyff.engine.run import Run
 from chyff.errors import InputError, PoleError
 from chyff.integrands.poles import Channel, Poles
@@ -25,17 +23,6 @@ Quotient = tuple[nmod_poly, nmod_poly]
 
 # Lines that disagree over Q agree modulo p about once in p times; this many bits must confirm a limit.
 _AGREEMENT_BITS = 45
-
-
-def probed(probe: Probe, kinematics: Kinematics, run: Run, key: str) -> list[int]:
-    """The probe's values, from the run's store if it has them."""
-    key = f"chyff/probe/{run.seed:x}/{key}"
-    if run.store is not None and (kept := run.store.get(key)) is not None:
-        return [int(word, 16) for word in kept.split()]
-    values = [int(value) for value in probe(kinematics)]
-    if run.store is not None:
-        run.store.put(key, " ".join(f"{value:x}" for value in values).encode())
-    return values
 
 
 def vanishing_channels(kinematics: Kinematics) -> list[Channel]:
@@ -71,30 +58,25 @@ class Line:
     def s(self, channel: Channel) -> nmod_poly:
         return nmod_poly([self.point.s(channel), self.direction.s(channel)], self.prime)
 
-    def at(self, t: int) -> Kinematics:
-        return self.point.map(lambda name, pair, value: value + self.direction.tables[name][pair] * t)
-
     def functions(self, probe: Probe, poles: Poles | None, max_probes: int = 4000) -> list[Quotient]:
         """Each output, as a numerator and a denominator in t."""
-        calls, ahead = count(), Ahead(probe, self.at, self.run)
-
-        def values(t: int) -> list[int]:
-            call = next(calls)
-            if self.run.progress:
-                self.run.progress("points on a line", call + 1, None)
-            return probed(partial(ahead.values, call, t), self.at(t), self.run, str(t))
-
+        # Workers are sent integers, since an nmod does not pickle.
+        integers = (tables.map(lambda _, __, value: int(value)) for tables in (self.point, self.direction))
+        values = partial(_on_line, probe, self.prime, *integers)
         guess = nmod_poly([1], self.prime)
         for channel, order in (poles or {}).items():
             guess *= self.s(channel) ** order
         try:
             return reconstruct.univariate_functions(
-                values, self.prime, seed=self.run.seed, denominator=guess, max_probes=max_probes
+                values, self.prime, denominator=guess, max_probes=max_probes, **vars(self.run)
             )
         except reconstruct.SingularError:
             raise InputError("the expression divides by zero at every point") from None
-        finally:
-            ahead.close()
+
+
+def _on_line(probe: Probe, prime: int, point: Kinematics, direction: Kinematics, t: int) -> list[int]:
+    moved = point.map(lambda name, pair, value: nmod(value + direction.tables[name][pair] * t, prime))
+    return list(map(int, probe(moved)))
 
 
 def random_kinematics(legs: int, prime: int, seed: int) -> Kinematics:
@@ -121,12 +103,13 @@ def _pole(
         suspects = [channel for channel in suspects if any(d % line.s(channel) == 0 for d in denominators)]
     if not suspects:
         return PoleError(f"pole: {reason} at this point, where a denominator that is no s_I vanishes")
-    names = ", ".join(_name(channel, point.legs) for channel in suspects)
+    names = ", ".join(_name(channel, point.legs, brief=len(suspects) > 3) for channel in suspects)
     return PoleError(f"pole at {names}: {reason} at this point")
 
 
-def _name(channel: Channel, legs: int) -> str:
+def _name(channel: Channel, legs: int, brief: bool) -> str:
     sides = [channel, tuple(leg for leg in range(1, legs + 1) if leg not in channel)]
     listed = [f"s({','.join(map(str, side))})" for side in sides]
     short = [f"s{''.join(map(str, channel))}"] if channel[-1] < 10 else []
-    return " = ".join([*short, *listed, f"½({'+'.join(f'k{leg}' for leg in channel)})²", "0"])
+    spellings = [*short, *listed, f"½({'+'.join(f'k{leg}' for leg in channel)})²"]
+    return " = ".join([*(spellings[:1] if brief else spellings), "0"])

@@ -58,8 +58,8 @@ def test_the_points_of_a_line_are_spread_and_stored(tmp_path):
     reports, first, second = [], Counting(), Counting()
     options = {"at": SPECIAL, "store": tmp_path / "store"}
     value = chyff.amplitude(5, "biadjoint", executor=first, progress=lambda *r: reports.append(r), **options)
-    # Each point was foreseen, and the second worker had begun one more.
-    assert first.calls == len(reports) + 1
+    # The second worker may have begun one more point than was needed.
+    assert 0 < len(reports) <= first.calls <= len(reports) + 1
     assert chyff.amplitude(5, "biadjoint", executor=second, **options) == value
     assert second.calls == 0
 
