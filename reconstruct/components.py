@@ -17,10 +17,13 @@ NUMERATOR, DENOMINATOR = 0, 1
 
 
 class Component:
-    """The terms of one `side` that scale as t^`power`. It collects values until it has its `solution`."""
+    """The terms of one `side` that scale as t^`power`. It collects values until it has its `solution`.
 
-    def __init__(self, side: int, power: int) -> None:
-        self.side, self.power = side, power
+    Its values are a combination of `size` known sequences, its `basis`.
+    """
+
+    def __init__(self, side: int, power: int, size: int) -> None:
+        self.side, self.power, self.size = side, power, size
         self.values: list[int] = []
         self.solution: GeometricSum | None = None
 
@@ -31,12 +34,16 @@ class Component:
     def attempt(self) -> None:
         raise NotImplementedError
 
+    def basis(self, count: int) -> Residues:
+        """The first `count` values (rows) of each of those sequences (columns)."""
+        raise NotImplementedError
+
 
 class Known(Component):
     """A component with nothing left to find."""
 
     def __init__(self, side: int, power: int, solution: GeometricSum) -> None:
-        super().__init__(side, power)
+        super().__init__(side, power, 0)
         self.solution = solution
 
 
@@ -46,16 +53,20 @@ class Completion(Component):
     def __init__(
         self, side: int, power: int, nodes: Residues, prime: int, known: GeometricSum | None = None
     ) -> None:
-        super().__init__(side, power)
+        super().__init__(side, power, len(nodes) + (known is not None))
         self.nodes, self.prime, self.known = nodes, prime, known
         self.amplitudes = nodes[:0]
         self.scale: int | None = None
 
-    def wanted(self, available: int = 0) -> int:
-        return len(self.nodes) + (self.known is not None)
+    def wanted(self, available: int) -> int:
+        return self.size
+
+    def basis(self, count: int) -> Residues:
+        known = [] if self.known is None else [self.known.values(count)]
+        return np.vstack([vector.powers(self.nodes, count, self.prime), *known]).T
 
     def attempt(self) -> None:
-        p, count = self.prime, self.wanted()
+        p, count = self.prime, self.size
         if len(self.values) < count:
             return
         values = np.array(self.values[:count], np.uint64)
@@ -82,8 +93,8 @@ class Search(Component):
     """
 
     def __init__(self, side: int, power: int, support: Support, sequences: Sequences) -> None:
-        super().__init__(side, power)
-        self.support, self.size, self.sequences = support, support.size, sequences
+        super().__init__(side, power, support.size)
+        self.support, self.sequences = support, sequences
         self.exponents: Exponents | None = None
         # Components of the same side whose density hints at this one's.
         self.siblings: list[Search] = []
@@ -95,6 +106,9 @@ class Search(Component):
         if self._looks_dense():
             return self.size
         return min(max(count + 1 + count // self.growth, min(available, 4 * count + 32)), self.size)
+
+    def basis(self, count: int) -> Residues:
+        return vector.powers(self.sequences.nodes(self.support.monomials()), count, self.sequences.prime).T
 
     def _looks_dense(self) -> bool:
         """Whether a sibling of at least a quarter the size was dense. A mistake costs 4 times its probes."""

@@ -3,18 +3,24 @@
 On line k of a table, P and Q are polynomials in t whose coefficients are the components at base·ratio^k.
 The equations P(t) = r(t)·Q(t) are linear in them, so a line costs one probe for each unsolved component.
 A solved component fixes the common scale of P and Q. Until there is one, the scale is carried over from
-the first point of the sequence along a connecting line.
+the first point of the sequence along a connecting line, or found for many lines at once from the ratio of
+the two smallest components.
 """
 
 import numpy as np
 from flint import nmod_mat
 
-from .components import DENOMINATOR, NUMERATOR, Component
+from .components import DENOMINATOR, NUMERATOR, Component, Search
 from .errors import Unlucky
 from .field import vector
 from .field.vector import Residues
 from .outputs import Output
 from .sequences import Table
+
+# The scale is found from a pair of components with at most this many unknowns, as the time goes as the cube.
+_LARGEST_PAIR = 2000
+# For a search among fewer monomials, a pair saves too little to risk the lines that sparse components waste.
+_SMALL_SEARCH = 32
 
 
 def is_reciprocal(output: Output) -> bool:
@@ -31,10 +37,18 @@ def solve_components(
         solved = [c for c in components if c.solution is not None]
         available = table.length(len(unsolved) - 1)
         goals = [c.wanted(available) for c in unsolved]
+        pair = [] if solved else _cheaper_pair(output, unsolved, done - table.first)
         stop = min(goals) if solved else done + 1
+        if pair:
+            stop = table.first + sum(c.size for c in pair)
         if limit is not None and stop > max(limit, available):
             return False
-        values = _separate(table, output, unsolved, solved, done, stop)
+        values = _separate(table, output, unsolved, solved, table.first if pair else done, stop)
+        if pair:
+            scales = _denominators(table, output, pair, values[:, [unsolved.index(c) for c in pair]])
+            values = vector.multiply(values, scales, table.prime)[done - table.first :]
+        elif not solved:
+            values = vector.multiply(values, _denominator(table, output, done), table.prime)
         for component, column in zip(unsolved, values.T.tolist(), strict=True):
             component.values += column
             component.attempt()
@@ -45,7 +59,10 @@ def solve_components(
 def _separate(
     table: Table, output: Output, unsolved: list[Component], solved: list[Component], start: int, stop: int
 ) -> Residues:
-    """The values of the unsolved components (columns) on lines start..stop-1 (rows)."""
+    """The values of the unsolved components (columns) on lines start..stop-1 (rows).
+
+    If none is solved, they are scaled so that Q is 1 at the table's point on each line.
+    """
     p = table.prime
     columns = len(unsolved) - (not solved)
     remainder = table.remainder(output, start, stop, columns)
@@ -73,7 +90,7 @@ def _separate(
         matrix[:, lower] = vector.multiply(basis[:, lower], factors[:, None], p)
         if not solved:
             matrix = np.vstack([matrix, lower.astype(np.uint64)])
-            constants = np.append(constants, np.uint64(_denominator(table, output, start)))
+            constants = np.append(constants, np.uint64(1))
         rows.append(_solve(matrix, constants[:, None], p)[:, 0])
     return np.array(rows)
 
@@ -101,3 +118,35 @@ def _denominator(table: Table, output: Output, k: int) -> int:
     if denominator(0) == 0:
         raise Unlucky("a point of the interpolation lies on a pole")
     return int(denominator(1) / denominator(0))
+
+
+def _cheaper_pair(output: Output, components: list[Component], lines: int) -> list[Component]:
+    """The two smallest components, if after so many lines they should take over from connecting lines."""
+    pair = sorted(components, key=lambda c: c.size)[:2]
+    needed, connection = sum(c.size for c in pair), sum(output.degrees) + 2
+    surplus = sum(max(needed - c.size, 0) for c in components)
+    if needed > _LARGEST_PAIR or surplus >= (pair[0].size - lines - 2) * connection:
+        return []
+    # A search may yet prove sparse, so it goes on until it has spent half of what the pair would cost.
+    patient = pair[0].size < _SMALL_SEARCH or 2 * lines * connection < needed * (len(components) - 1)
+    return [] if patient and isinstance(pair[0], Search) else pair
+
+
+def _denominators(table: Table, output: Output, pair: list[Component], ratios: Residues) -> Residues:
+    """`_denominator` on the table's first lines, as a column, from A/Q and B/Q (columns of `ratios`) there.
+
+    Q = A/(A/Q) = B/(B/Q) is linear in the coefficients of the components A and B. That leaves a scale free,
+    or several if they have a common factor, and connecting lines fix those.
+    """
+    p, stop = table.prime, table.first + len(ratios)
+    first, second = (
+        vector.multiply(component.basis(stop)[table.first :], inverse[:, None], p)
+        for component, inverse in zip(pair, vector.inverse(ratios, p).T, strict=True)
+    )
+    kernel, free = nmod_mat(np.hstack([first, second]).tolist(), p).nullspace()
+    if not 0 < free <= pair[0].size:
+        raise Unlucky("two components do not have the same scale")
+    coefficients = [[int(kernel[i, j]) for j in range(free)] for i in range(pair[0].size)]
+    candidates = vector.matmul(first, np.array(coefficients, np.uint64), p)
+    known = np.array([[_denominator(table, output, table.first + k)] for k in range(free)], np.uint64)
+    return vector.matmul(candidates, _solve(candidates[:free], known, p), p)

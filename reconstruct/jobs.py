@@ -62,16 +62,18 @@ class Primes:
         self._drawn: list[int] = []
 
     def uniform(self, rng: random.Random) -> Iterator[int]:
-        """Primes that depend on the box too, so that those seen in one run say nothing about another's."""
         while True:
-            mixed = generator(rng.getrandbits(128), self.prober.signature)
-            if self._is_new(prime := random_prime(mixed, self.bits)):
+            if self._is_new(prime := random_prime(self._mixed(rng), self.bits)):
                 yield prime
 
     def smooth(self, rng: random.Random) -> Iterator[SmoothPrime]:
         while True:
-            if self._is_new((field := smooth_prime(rng, self.bits)).prime):
+            if self._is_new((field := smooth_prime(self._mixed(rng), self.bits)).prime):
                 yield field
+
+    def _mixed(self, rng: random.Random) -> random.Random:
+        """Once the box has answered, primes depend on it too, so one box's say nothing about another's."""
+        return generator(rng.getrandbits(128), self.prober.signature)
 
     def _is_new(self, prime: int) -> bool:
         good = self.prober.good_primes

@@ -180,7 +180,7 @@ def test_unlucky_primes(shape, which):
 )
 def test_a_multiple_of_every_prime_that_earlier_runs_used(shape):
     seen = set(primes_used(lambda x, y: shape(0, x, y)))
-    for _ in range(3):
+    for _ in range(4):
         c = math.prod(seen)
         result = rational_function(lambda x, y, c=c: seen.add(x.prime) or shape(c, x, y), XY)
         assert (result.numerator, result.denominator) == (shape(c, x, y), 1)
@@ -293,8 +293,10 @@ def test_a_box_that_depends_on_the_batch():
 
 
 def test_a_box_that_is_singular_almost_everywhere():
+    calls = itertools.count()
+
     def box(point, p):
-        return 1 // (sum(point) % 50 == 0) * (sum(point) ** 9 + point[0])
+        return 1 // (next(calls) % 50 == 0) * (sum(point) ** 9 + point[0])
 
     with pytest.raises(SingularError, match="almost everywhere"):
         rational_function(pointwise(box), [*XY, "z"])
@@ -385,3 +387,21 @@ def test_small_jobs_load_nothing_heavy():
         "print(sorted({'numba', 'sympy', 'distributed', 'chyff'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
+
+
+@pytest.mark.parametrize(
+    ("bits", "common", "prime_bits", "limit"),
+    [(5, 0, 62, 1000), (5, 1, 62, 1000), (5, 3, 30, 2500), (150, 0, 62, 5000), (150, 2, 62, 5500)],
+)
+def test_dense_sides_whose_lowest_degrees_are_high(bits, common, prime_bits, limit):
+    """With a connecting line for each term of the smallest part, these take about twice as many probes."""
+    rng, context = random.Random(common), ring(4)
+
+    def part(degree):
+        return dense(rng, context, degree, bits=bits, homogeneous=True)
+
+    shared = part(common)
+    product = [(part(8) + shared * part(7 - common), 1), (part(7) + shared * part(6 - common), -1)]
+    [result] = rational_function(Products(product).box, context.names(), prime_bits=prime_bits)
+    assert_is(result, product)
+    assert result.probes <= limit, result.probes
