@@ -84,3 +84,14 @@ def assert_is(result, product):
         {str(f): e for f, e in result.factors},
     )
     assert found == canonical(product)
+
+
+XY = ["x", "y"]
+x, y = fmpq_mpoly_ctx.get(XY, "lex").gens()
+
+
+def hard(x, y):
+    return (x**3 * y + 2 * y**2 - 5) ** 2 / (x**2 + y**3 + x * y)
+
+
+HARD = [(x**3 * y + 2 * y**2 - 5, 2), (x**2 + y**3 + x * y, -1)]
