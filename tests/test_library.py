@@ -33,6 +33,17 @@ def test_small_jobs_load_no_compiler():
     assert not modules & {"numba", "sympy", "dask", "distributed", "typer"}
 
 
+def test_kernels_load_where_no_cache_can_be_written():
+    modules = loaded_after(
+        "import tempfile\n"
+        "def read_only(*args, **keywords): raise PermissionError\n"
+        "tempfile.TemporaryFile = read_only  # how numba tries a folder\n"
+        "import chyff.algebra.compiled.ring, chyff.algebra.lanes.kernel, reconstruct.field.kernels\n"
+        "assert reconstruct.field.modular.multiply(3.0, 4.0, 11.0, 1 / 11) == 1"
+    )
+    assert "numba" in modules
+
+
 def test_help_loads_no_mathematics():
     modules = loaded_after("from chyff.cli import main\ntry: main(['--help'])\nexcept SystemExit: pass")
     assert "typer" in modules

@@ -1,13 +1,14 @@
 """Compiled twins of the loops in `vector`, for any prime below 2^63. Importing this loads numba."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from reconstruct.field.modular import cached_njit
 
 Signed = NDArray[np.int64]
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@cached_njit(nogil=True, forceinline=True)
 def _product(a: int, b: int, p: int, p_inverse: float) -> int:
     """a·b mod p, by the two floating-point quotients of `vector.multiply`."""
     high, low = b >> 32, b & 0xFFFFFFFF
@@ -18,7 +19,7 @@ def _product(a: int, b: int, p: int, p_inverse: float) -> int:
     return int(result + ((result >> 63) & p))
 
 
-@njit(cache=True, nogil=True)
+@cached_njit(nogil=True)
 def multiply(a: Signed, b: Signed, p: int) -> Signed:
     result = np.empty_like(a)
     p_inverse = 1.0 / p
@@ -27,7 +28,7 @@ def multiply(a: Signed, b: Signed, p: int) -> Signed:
     return result
 
 
-@njit(cache=True, nogil=True)
+@cached_njit(nogil=True)
 def scale(a: Signed, b: int, p: int) -> Signed:
     result = np.empty_like(a)
     p_inverse = 1.0 / p

@@ -7,13 +7,26 @@ compiled with `fastmath`: it would simplify the error terms away.
 The method is that of van der Hoeven, Lecerf and Quintin, "Modular SIMD arithmetic in Mathemagix".
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numba import njit, types
 from numba.extending import intrinsic
 
-__all__ = ["fma", "multiply", "reduce"]
+__all__ = ["cached_njit", "fma", "multiply", "reduce"]
+
+
+def cached_njit(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """numba's `njit`, with its cache on disk if there is a folder that can hold it."""
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        try:
+            return njit(cache=True, **options)(function)
+        except RuntimeError:  # the installation and the home folder are both read-only
+            return njit(**options)(function)
+
+    return decorate
 
 
 @intrinsic
@@ -24,13 +37,13 @@ def _fused(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
     return types.float64(types.float64, types.float64, types.float64), generate
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@cached_njit(nogil=True, forceinline=True)
 def fma(a: float, b: float, c: float) -> float:
     """a·b + c, rounded once."""
     return _fused(a, b, c)
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@cached_njit(nogil=True, forceinline=True)
 def multiply(a: float, b: float, p: float, p_inverse: float) -> float:
     """An integer r ≡ a·b (mod p), with |r| ≤ p/2 + 3·|a·b|/2^53.
 
@@ -46,7 +59,7 @@ def multiply(a: float, b: float, p: float, p_inverse: float) -> float:
     return _fused(-np.rint(high * p_inverse), p, high) + low
 
 
-@njit(cache=True, nogil=True, forceinline=True)
+@cached_njit(nogil=True, forceinline=True)
 def reduce(a: float, p: float, p_inverse: float) -> float:
     """An integer r ≡ a (mod p) with |r| ≤ p/2 + 2, for any integer |a| ≤ 2^53.
 

@@ -15,11 +15,13 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from reconstruct.field.modular import cached_njit
+
 Vector: TypeAlias = Any
 
 WIDTH = 8
 
-kernel = njit(cache=True, nogil=True, error_model="numpy")
+kernel = cached_njit(nogil=True, error_model="numpy")
 # These allocate nothing. Counting references to their arrays would take longer than their arithmetic.
 inlined = njit(forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True)
 

@@ -11,7 +11,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from chyff.algebra.lanes import opcodes as op
-from reconstruct.field.modular import multiply, reduce
+from reconstruct.field.modular import cached_njit, multiply, reduce
 
 LANES = 64
 Rows = NDArray[np.float64]
@@ -179,7 +179,7 @@ def _solve(r: Rows, plan: Any, p: float, q: float) -> None:
     _fill(r, plan.chi + size, one, 1.0)
 
 
-@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+@cached_njit(nogil=True, error_model="numpy", _nrt=False)
 def run(
     instructions: Table,
     plan: Any,
