@@ -151,14 +151,17 @@ def _compute(definition: Definition, at: Any, options: Options) -> Any:
     from chyff.analytic.integral import formulas
 
     with running(str(subject), options) as run:
-        found, probes = formulas(quantity, expression, run)
+        found, probes = formulas(quantity, expression, run.derived(subject))
     return Result(subject, tuple(found), probes)
 
 
 def _values(quantity: Quantity, name: str, at: Any, options: Options) -> list[Value]:
     place = _point(at, quantity.legs)
     with running(f"{name} at the point {fingerprint(place)}", options) as run:
-        return values_at(quantity, at if isinstance(at, Solutions) else place, run)
+        if isinstance(at, Solutions):  # its quantities share their primes
+            return values_at(quantity, at, run)
+        # The primes depend on the expression too, so its numbers cannot be made of them.
+        return values_at(quantity, place, run.derived(name))
 
 
 def _point(at: Any, legs: int) -> Point:

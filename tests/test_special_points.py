@@ -4,7 +4,7 @@ import random
 import re
 from fractions import Fraction
 from itertools import combinations
-from math import comb
+from math import comb, prod
 
 import pytest
 
@@ -157,6 +157,14 @@ def test_an_unlucky_prime_is_skipped(kk, monkeypatch):
     )
     assert chyff.amplitude(4, "biadjoint", at=chyff.Point(4, kk)) == 1 / Fraction(kk[1, 2]) + 1
     assert not offered
+
+
+def test_a_constant_made_of_earlier_primes_is_not_lost(monkeypatch):
+    used, real, point = [], reconstruct.random_prime, chyff.Point(4, {(1, 2): 2, (1, 3): 1})
+    monkeypatch.setattr("reconstruct.rationals.random_prime", lambda *a: used.append(real(*a)) or used[-1])
+    assert chyff.residue(4, "1", at=point) == 1
+    constant = 1 + prod(used)
+    assert chyff.residue(4, str(constant), at=point) == constant
 
 
 def test_the_primes_depend_on_the_point():

@@ -61,8 +61,10 @@ class Line:
     def functions(self, probe: Probe, poles: Poles | None, max_probes: int = 4000) -> list[Quotient]:
         """Each output, as a numerator and a denominator in t."""
         # Workers are sent integers, since an nmod does not pickle.
-        integers = (tables.map(lambda _, __, value: int(value)) for tables in (self.point, self.direction))
-        values = partial(_on_line, probe, self.prime, *integers)
+        point, direction = (
+            tables.map(lambda _, __, value: int(value)) for tables in (self.point, self.direction)
+        )
+        values = partial(_on_line, probe, self.prime, point, direction)
         guess = nmod_poly([1], self.prime)
         for channel, order in (poles or {}).items():
             guess *= self.s(channel) ** order
