@@ -183,7 +183,7 @@ def sparse_formula(terms: int) -> str:
 
 def scaling() -> None:
     families = {
-        "dense": (5, [f"((1+z1+z2+z3+z4+z5)^{d}+2*z1)/(z4-z2+(z1*z2*z3*z4*z5)^2)" for d in (11, 15, 19)]),
+        "dense": (5, [f"((1+z1+z2+z3+z4+z5)^{d}+2*z1)/(z4-z2+(z1*z2*z3*z4*z5)^2)" for d in (10, 15, 19)]),
         "sparse": (6, [sparse_formula(terms) for terms in (512, 1728, 5832)]),
     }
     rows = []
