@@ -3,9 +3,11 @@
 import multiprocessing
 import pickle
 import random
+import re
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -48,6 +50,15 @@ def test_help_loads_no_mathematics():
     modules = loaded_after("from chyff.cli import main\ntry: main(['--help'])\nexcept SystemExit: pass")
     assert "typer" in modules
     assert not modules & {"flint", "numpy", "lark"}
+
+
+def test_no_pattern_repeats_a_group_possessively():
+    # Python before 3.11.5 matches (…)*+ wrongly, and (?>(…)*) rightly.
+    sources = sorted(Path(chyff.__file__).parent.rglob("*.py"))
+    assert sources
+    assert [
+        path for path in sources if re.search(r"(?<!\\)\)[*+?]\+", path.read_text(encoding="utf-8"))
+    ] == []
 
 
 def test_every_public_name_exists():

@@ -31,7 +31,7 @@ _ALIASES = {
 _NAMES = {name: name for name in (*_SETTINGS, *TABLES, *VECTORS)} | {
     alias: name for name, aliases in _ALIASES.items() for alias in aliases
 }
-_LABELS = re.compile(r"[(\[{]?\s*+(\d{1,20}+(?:[\s,;_-]++\d++)*+)\s*+[)\]}]?", re.ASCII)
+_LABELS = re.compile(r"[(\[{]?\s*+(\d{1,20}+(?>(?:[\s,;_-]++\d++)*))\s*+[)\]}]?", re.ASCII)
 
 
 def sorted_entries(content: Mapping[Any, Any]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from chyff.kinematics.scalars import MAX_NESTING
 MAX_ITEMS = 50_000
 
 _STRING_OR_COMMENT = re.compile(
-    r'"(?:[^"\\\n]|\\.)*+"?|(?:#|//)[^\n]*|/\*.*?(?:\*/|\Z)|\(\*.*?(?:\*\)|\Z)', re.DOTALL
+    r'"(?>(?:[^"\\\n]|\\.)*)"?|(?:#|//)[^\n]*|/\*.*?(?:\*/|\Z)|\(\*.*?(?:\*\)|\Z)', re.DOTALL
 )
 _RULES = re.compile(
     r"->|:>|→|\\\[Rule\]|\A(?:\w++\s*+=\s*+)?\{\s*+\{|^[ \t]*+\w++\[[\d, ]++\][ \t]*+=", re.MULTILINE

@@ -11,7 +11,7 @@ from typing import Any
 from chyff.errors import InputError, LimitError
 from chyff.kinematics.scalars import shown, too_many_digits
 
-_STRING = r'"(?:[^"\\\n]|\\.)*+"?'
+_STRING = r'"(?>(?:[^"\\\n]|\\.)*)"?'
 _COMMENT = re.compile(rf"{_STRING}|((?:#|//)[^\n]*|/\*.*?(?:\*/|\Z)|[\xa0\u200b])", re.DOTALL)
 _TRAILING_COMMA = re.compile(rf"{_STRING}|(,)(?=\s*+[\]}}])")
 _BARE_FRACTION = re.compile(r"[:=,\[]\s*+[+-]?\d++\s*+/\s*+\d")
