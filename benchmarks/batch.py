@@ -22,12 +22,10 @@ from typing import Any
 from unittest.mock import patch
 
 import chyff
-from benchmarks.measure import fresh, memory, once, progress, ratio, require, seconds, table
+from benchmarks.measure import PRIME, fresh, memory, once, progress, ratio, require, seconds, table
 from chyff.batch.runner import run_job
 from chyff.checks import berends_giele
 from reconstruct import Store
-
-PRIME = 2**50 - 27
 
 
 def scan(root: Path, legs: int, **keys: Any) -> Path:

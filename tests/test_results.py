@@ -3,6 +3,8 @@
 import json
 import pickle
 import random
+import sqlite3
+from contextlib import closing
 from fractions import Fraction
 
 import mpmath
@@ -32,6 +34,13 @@ def test_the_bytes_do_not_depend_on_the_run(tmp_path):
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.name)
 def test_files_of_every_format_version_still_open(path):
     assert chyff.verify(chyff.load(path))
+
+
+def test_a_store_of_version_1_still_resumes(tmp_path, monkeypatch):
+    with closing(sqlite3.connect(tmp_path / "store")) as database:
+        database.executescript((DATA / "formats/store-1.sql").read_text())
+    monkeypatch.setattr("chyff.engine.solutions.probe", lambda *_: pytest.fail("a stored probe was redone"))
+    assert chyff.numerator(4, at=DATA / "points/rational4.json", store=tmp_path / "store") == -229667
 
 
 @pytest.mark.parametrize("legs", [4, 6, 7])
