@@ -142,7 +142,7 @@ def test_a_hopeless_job_is_refused(job):
 
 
 def test_a_formula_that_misses_a_pole_is_never_returned(monkeypatch):
-    monkeypatch.setattr("chyff.analytic.integral.pole_orders", lambda integrand, legs: {(1, 2): 1})
+    monkeypatch.setattr("chyff.analytic.separation.pole_orders", lambda integrand, legs: {(1, 2): 1})
     with pytest.raises(Exception, match=r"final check|rational|probes") as error:
         chyff.amplitude(4, "biadjoint")
     assert type(error.value).__module__ in ("chyff.errors", "reconstruct.errors")

@@ -10,7 +10,7 @@ from chyff.algebra.lanes.program import MAX_LEGS
 from chyff.analytic.cost import MAX_SECONDS, MAX_TERMS, hopeless, seconds_per_lane
 from chyff.analytic.partial_fractions import partial_fractions
 from chyff.analytic.quotients import quotients
-from chyff.analytic.separation import NotSeparableError, separated
+from chyff.analytic.separation import NotSeparableError, bounds, separated
 from chyff.analytic.survey import survey
 from chyff.engine.limits import random_kinematics
 from chyff.engine.quantities import Integrals, Quantity, Residue
@@ -22,7 +22,6 @@ from chyff.formula.evaluation import Evaluator
 from chyff.formula.nodes import ZERO, Formula, product_of, sum_of
 from chyff.integrands import blocks
 from chyff.integrands.expression import Integrand, Monomial, Number
-from chyff.integrands.poles import pole_orders
 from chyff.kinematics.invariants import momentum_coordinates
 
 # Up to this degree of its numerator, a residue reads best over one denominator, as in the paper.
@@ -57,9 +56,7 @@ def _sum_of_partial_fractions(integrand: Integrand, legs: int, run: Run) -> tupl
         return None
     if not terms:
         return [ZERO], 0
-    # The measure has degree -(n-3).
-    degrees = [key.degree - (legs - 3) for key in terms]
-    poles = [pole_orders(scalar, legs) or {} for scalar in terms.values()]
+    poles, degrees = bounds(terms, legs)
     coefficients, probes = partial_fractions(Integrals(legs, tuple(terms.values())), poles, degrees, run)
     parts = zip(coefficients, terms, strict=True)
     return [sum_of(product_of([(c, 1), *sorted(key.structure, key=repr)]) for c, key in parts)], probes

@@ -19,6 +19,7 @@ from chyff.formula.nodes import Formula
 from chyff.integrands import blocks
 from chyff.integrands.cycles import cycle_covers, cycle_weight
 from chyff.integrands.expression import Integrand, Monomial, Number, Product, Sum
+from chyff.integrands.poles import Poles, pole_orders
 
 MAX_STRUCTURES = 5000
 _MOST_PRODUCTS = 20 * MAX_STRUCTURES
@@ -56,6 +57,12 @@ def separated(node: Integrand, legs: int) -> Terms:
         case blocks.Projector():
             return {Key(frozenset(), legs - 3): node}
     return {Key(frozenset(), int(isinstance(node, blocks.Invariant))): node}
+
+
+def bounds(terms: Terms, legs: int) -> tuple[list[Poles], list[int]]:
+    """The possible poles and the degree of each scalar integral. The measure has degree -(n-3)."""
+    poles = [pole_orders(scalar, legs) or {} for scalar in terms.values()]
+    return poles, [key.degree - (legs - 3) for key in terms]
 
 
 def _key(factor: Formula, exponent: int = 1) -> Key:

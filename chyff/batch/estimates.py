@@ -13,10 +13,9 @@ from typing import NamedTuple
 from chyff.algebra.lanes import program
 from chyff.analytic.cost import seconds_per_lane
 from chyff.analytic.faces import plan
-from chyff.analytic.separation import NotSeparableError, separated
+from chyff.analytic.separation import NotSeparableError, bounds, separated
 from chyff.batch.sources import RandomPoints
 from chyff.batch.tasks import Analytic, Scan, Task
-from chyff.integrands.poles import pole_orders
 from chyff.results.definition import redefine
 
 # By the number of legs, for a Yang-Mills amplitude at one point modulo one prime.
@@ -100,7 +99,6 @@ def _analytic_cost(task: Analytic) -> Cost:
     if subject.kind in ("amplitude", "integral"):
         with suppress(NotSeparableError):
             terms = separated(redefine(subject).expression, legs)
-            poles = [pole_orders(scalar, legs) or {} for scalar in terms.values()]
-            probes = plan(legs, poles, [key.degree - (legs - 3) for key in terms])[1] if terms else 0
+            probes = plan(legs, *bounds(terms, legs))[1] if terms else 0
             seconds = probes * seconds_per_lane(legs, len(terms))
     return Cost(2 * _START_SECONDS + seconds, 1.5 * _COMPILED_BYTES)

@@ -7,17 +7,15 @@ import io
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from itertools import permutations, product
 from math import factorial
 from typing import Any
 
-from flint import fmpq
-
 from chyff.engine.exact import Value
 from chyff.errors import ChyffError, PoleError
 from chyff.kinematics.point import Point
+from chyff.results.storage import as_strings
 from chyff.results.subject import Subject
 from chyff.results.values import shaped
 
@@ -83,9 +81,9 @@ class Layout:
         if not isinstance(row.answer, list):
             fields["error"] = str(row.answer)
         elif self._orders:
-            fields["value"] = dict(zip(self._orders, map(_digits, row.answer), strict=True))
+            fields["value"] = dict(zip(self._orders, as_strings(row.answer), strict=True))
         else:
-            fields["value"] = shaped(self.subject, list(map(_digits, row.answer)))
+            fields["value"] = shaped(self.subject, as_strings(row.answer))
         if self.include_points and row.point is not None:
             fields["point"] = json.loads(row.point.to_json())
         return fields
@@ -94,17 +92,12 @@ class Layout:
         prime = None if row.point is None else row.point.prime
         cells: list[object] = [VERSION, row.number, _as_text(row.source), prime, row.status]
         if isinstance(row.answer, list):
-            cells += [*map(_digits, row.answer), ""]
+            cells += [*as_strings(row.answer), ""]
         else:
             cells += [*[""] * self.width, _as_text(str(row.answer))]
         if self.include_points:
             cells.append("" if row.point is None else row.point.to_json().strip())
         return cells
-
-
-def _digits(value: Value) -> str:
-    # FLINT prints integers of any length, which `str` refuses to do.
-    return str(fmpq(value.numerator, value.denominator) if isinstance(value, Fraction) else value)
 
 
 def _as_text(text: str) -> str:

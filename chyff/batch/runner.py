@@ -12,8 +12,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Unpack
 
-from flint import fmpq
-
 from chyff.batch.job import located, read_job
 from chyff.batch.output import Draft, WriteError, checksum
 from chyff.batch.scanning import scan_rows
@@ -23,7 +21,7 @@ from chyff.errors import InputError
 from chyff.files import check_writable
 from chyff.results.export import export_value
 from chyff.results.result import Result
-from chyff.results.storage import to_json, value_to_json
+from chyff.results.storage import as_strings, to_json, value_to_json
 from reconstruct import BudgetError, SingularError, Store
 
 
@@ -142,5 +140,5 @@ def _text(task: Analytic, answer: Any) -> str:
     if isinstance(answer, Result):
         return to_json(answer) if task.format == "json" else answer.export(task.format)
     if task.format == "json":
-        return value_to_json(task.subject, None, str(fmpq(answer.numerator, answer.denominator)))
+        return value_to_json(task.subject, None, as_strings(answer))
     return export_value(answer, task.format)

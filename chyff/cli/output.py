@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import json
 import sys
-from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
-
-from flint import fmpq
 
 from chyff.cli.flags import OutputFlags
 from chyff.errors import InputError
@@ -19,7 +16,7 @@ from chyff.results.export import FORMATS, export_value
 from chyff.results.export.infix import Infix
 from chyff.results.export.text import spell
 from chyff.results.result import Result
-from chyff.results.storage import to_json, value_to_json
+from chyff.results.storage import as_strings, to_json, value_to_json
 from chyff.results.subject import Subject
 from chyff.results.values import shaped
 
@@ -59,10 +56,10 @@ class Destination:
     def value(self, value: Any, subject: Subject, point: Point | None) -> None:
         """A number, the rows of a matrix, or numbers by their orders."""
         if self.format == "json":
-            strings = _strings(value)
+            strings = as_strings(value)
             self.write(value_to_json(subject, point, strings) if self.path else json.dumps(strings) + "\n")
         elif isinstance(value, dict):
-            self.write("".join(f"{order} {number}\n" for order, number in _strings(value).items()))
+            self.write("".join(f"{order} {number}\n" for order, number in as_strings(value).items()))
         elif point is None and subject.legs:
             # Other languages would misread Python's 1e-05 and 2j.
             if self.format != "text":
@@ -70,12 +67,3 @@ class Destination:
             self.write(f"{value}\n")
         else:
             self.write(export_value(value, self.format))
-
-
-def _strings(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {",".join(map(str, order)): _strings(number) for order, number in value.items()}
-    if isinstance(value, list):
-        return list(map(_strings, value))
-    # FLINT prints integers of any length, which `str` refuses to do.
-    return str(fmpq(value.numerator, value.denominator) if isinstance(value, Fraction) else value)

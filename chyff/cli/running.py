@@ -1,6 +1,5 @@
 """The flags that say how a job runs, and the library keywords that they become."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -38,8 +37,7 @@ class RunFlags:
         if self.workers is None:
             return cores.available() if parallel else 1
         # Not `cores.available`: people set OMP_NUM_THREADS=1 in order to run a process on every core.
-        allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        return min(self.workers, allowed)
+        return min(self.workers, cores.allowed())
 
     @contextmanager
     def options(self, parallel: bool = False) -> Iterator[dict[str, Any]]:

@@ -6,8 +6,11 @@ import json
 import os
 import re
 from dataclasses import asdict
+from fractions import Fraction
 from math import factorial
 from typing import Any
+
+from flint import fmpq
 
 from chyff.errors import InputError
 from chyff.files import write_atomically
@@ -39,6 +42,16 @@ def value_to_json(subject: Subject, point: Point | None, value: Any) -> str:
     """A value, already in strings, with the exact point that it belongs to."""
     place = {} if point is None else {"point": json.loads(point.to_json())}
     return json.dumps(_header(VALUE_FORMAT, subject) | place | {"value": value}) + "\n"
+
+
+def as_strings(value: Any) -> Any:
+    """A number, rows of numbers, or numbers by their orders, with every number and order as a string."""
+    if isinstance(value, dict):
+        return {",".join(map(str, order)): as_strings(number) for order, number in value.items()}
+    if isinstance(value, list):
+        return list(map(as_strings, value))
+    # FLINT prints integers of any length, which `str` refuses to do.
+    return str(fmpq(value.numerator, value.denominator) if isinstance(value, Fraction) else value)
 
 
 def save(result: Result, path: str | os.PathLike[str]) -> None:
