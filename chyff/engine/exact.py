@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 from typing import TypeAlias
@@ -20,8 +21,11 @@ MAX_PRIMES = 5000
 """Enough for a fraction of 70,000 digits."""
 
 
-def exact_values(probe: Probe, poles: Poles | None, point: Point, run: Run) -> list[Value]:
-    """Fractions, or residues 0..p-1. `probe` raises ZeroDivisionError where it cannot work directly."""
+def exact_values(probe: Probe, poles: Callable[[], Poles | None], point: Point, run: Run) -> list[Value]:
+    """Fractions, or residues 0..p-1. `probe` raises ZeroDivisionError where it cannot work directly.
+
+    Only then is `poles` called: at small n it costs about a tenth of a probe.
+    """
     # The primes depend on the point, so no point can be made of the primes that will be used on it.
     run = run.derived(fingerprint(point))
     if point.prime is not None:
@@ -35,7 +39,9 @@ def fingerprint(point: Point) -> str:
     return hashlib.sha256(point.to_json().encode()).hexdigest()[:32]
 
 
-def _residues(probe: Probe, poles: Poles | None, point: Point, run: Run, prime: int) -> list[int]:
+def _residues(
+    probe: Probe, poles: Callable[[], Poles | None], point: Point, run: Run, prime: int
+) -> list[int]:
     kinematics, run = point.modulo(prime), run.derived(prime)
     try:
         # `rational_numbers` keeps the residues of a rational point itself.
@@ -43,7 +49,7 @@ def _residues(probe: Probe, poles: Poles | None, point: Point, run: Run, prime: 
     except ZeroDivisionError:
         if vanishing_channels(kinematics) != vanishing_channels(point.kinematics()):
             raise  # an unlucky prime
-    return limit(probe, kinematics, poles, run)
+    return limit(probe, kinematics, poles(), run)
 
 
 def _stored(probe: Probe, kinematics: Kinematics, run: Run) -> list[int]:

@@ -50,5 +50,5 @@ def probe(quantity: Quantity, kinematics: Kinematics) -> list[nmod]:
 def values_at(quantity: Quantity, at: Any, run: Run) -> list[Value]:
     """The exact values at a Point or its Solutions."""
     if isinstance(at, Solutions):
-        return exact_values(partial(at._probe, quantity), quantity.poles(), at.point, run)
-    return exact_values(partial(probe, quantity), quantity.poles(), at, run)
+        return exact_values(partial(at._probe, quantity), quantity.poles, at.point, run)
+    return exact_values(partial(probe, quantity), quantity.poles, at, run)

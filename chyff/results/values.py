@@ -89,8 +89,9 @@ def _exact(result: Result, point: Point, labels: list[int]) -> list[Value]:
             return [fraction(value) for value in probe(rational)]
         except ZeroDivisionError:
             pass  # the denominator that vanishes may cancel in the sum
+    poles = _poles(result.subject, labels)
     with running("eval", {}) as run:
-        return exact_values(probe, _poles(result.subject, labels), point, run)
+        return exact_values(probe, lambda: poles, point, run)
 
 
 def _poles(subject: Subject, labels: list[int]) -> Poles | None:
