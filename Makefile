@@ -11,7 +11,7 @@ demo: .venv/.base
 	$(BIN)/chyff verify build/numerator6.json
 
 test: .venv/.test
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 test-slow: .venv/.test
 	$(BIN)/pytest -q -m slow
