@@ -1,6 +1,8 @@
 # Needs only Python 3.11 or later and make. Everything is installed into .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+# Without a PATH, Python and the C compiler cannot find their own files.
+export PATH ?= /usr/local/bin:/usr/bin:/bin
 
 .PHONY: demo test test-slow lint bench
 
