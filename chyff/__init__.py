@@ -3,8 +3,11 @@
 Each name is imported when it is first used, so that `chyff --help` does not wait for FLINT and NumPy.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from chyff.released import MovedModules
 
 if TYPE_CHECKING:
     from chyff import duality, integrands
@@ -24,7 +27,9 @@ if TYPE_CHECKING:
     )
     from chyff.api.arrays import amplitudes
     from chyff.batch.runner import run_job
-    from chyff.comparison import Comparison, compare
+    from chyff.checking.check import NumeratorCheck, check_numerator
+    from chyff.checking.comparison import Comparison, compare
+    from chyff.checking.verify import verify
     from chyff.engine.solutions import Solutions
     from chyff.errors import ChyffError, InputError, LimitError, PoleError
     from chyff.isolated.residues import local_residue, residue_operator
@@ -33,12 +38,12 @@ if TYPE_CHECKING:
     from chyff.kinematics.point import Point
     from chyff.kinematics.rounded import RoundedPoint
     from chyff.reading.points import as_point
-    from chyff.result import Result, load
+    from chyff.results.result import Result, load
     from chyff.rounded.value import RoundedValue
-    from chyff.verification import verify
-    from chyff.verification.numerators import NumeratorCheck, check_numerator
 
 __version__ = "0.2.0"
+
+sys.meta_path.append(MovedModules())
 
 __all__ = [
     "ChyffError",
@@ -83,20 +88,20 @@ __all__ = [
 _MODULES = {
     **dict.fromkeys(["ChyffError", "InputError", "LimitError", "PoleError"], "errors"),
     **dict.fromkeys(["local_residue", "residue_operator"], "isolated.residues"),
-    **dict.fromkeys(["Comparison", "compare"], "comparison"),
+    **dict.fromkeys(["Comparison", "compare"], "checking.comparison"),
     "ChyffWarning": "kinematics.notices",
     "RoundedPoint": "kinematics.rounded",
     "RoundedValue": "rounded.value",
-    **dict.fromkeys(["NumeratorCheck", "check_numerator"], "verification.numerators"),
+    **dict.fromkeys(["NumeratorCheck", "check_numerator"], "checking.check"),
     "Kinematics": "kinematics.invariants",
     "Point": "kinematics.point",
-    "Result": "result",
+    "Result": "results.result",
     "Solutions": "engine.solutions",
     "amplitudes": "api.arrays",
     "as_point": "reading.points",
-    "load": "result",
+    "load": "results.result",
     "run_job": "batch.runner",
-    "verify": "verification",
+    "verify": "checking.verify",
 }
 
 if not TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""Feynman rules of the theories that chyff.checks lacks, as Berends-Giele recursions, and the double copy.
+"""Feynman rules of the theories that the plain checks lack, as recursions, and the double copy.
 
 Every propagator is 1/s_I. The scalars are nmod.
 """
@@ -9,7 +9,7 @@ from math import prod
 
 from flint import nmod_mat
 
-from chyff.checks.berends_giele import ScalarCurrents
+from chyff.checking.plain.berends_giele import ScalarCurrents
 
 
 def splits(word, parts):

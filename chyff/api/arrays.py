@@ -23,11 +23,11 @@ from chyff.kinematics.signs import helicity_signs
 from chyff.reading.building import PointOptions
 from chyff.reading.inference import assumptions, inferred
 from chyff.reading.points import read
-from chyff.results.definition import Order, define
 from chyff.rounded.arrays import FloatAmplitude
 from chyff.rounded.quantities import quantity_values
 from chyff.rounded.traced import METRIC
 from chyff.rounded.vectors import valid_points
+from chyff.subjects.definition import Order, define
 
 # How many points, spread over the array, are asked whether it is written with incoming beams.
 _SAMPLES = 9

@@ -25,11 +25,11 @@ from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
 from chyff.reading.building import PointKeywords, PointOptions
 from chyff.reading.points import announced, read
-from chyff.result import Result
-from chyff.results.definition import Definition, redefine
-from chyff.results.subject import PairSubject, Subject
+from chyff.results.result import Result
 from chyff.results.values import shaped
 from chyff.rounded.value import RoundedValue, caution
+from chyff.subjects.definition import Definition, redefine
+from chyff.subjects.subject import PairSubject, Subject
 
 PointSource: TypeAlias = (
     Point

@@ -15,10 +15,10 @@ from chyff.integrands.blocks import ParkeTaylor, Projector
 from chyff.integrands.expression import Integrand, Operand
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
-from chyff.result import Result
-from chyff.results.definition import Order, define
+from chyff.results.result import Result
 from chyff.results.values import shaped
 from chyff.rounded.value import RoundedValue
+from chyff.subjects.definition import Order, define
 
 Orders: TypeAlias = Sequence[Order] | Order | None
 

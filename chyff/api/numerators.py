@@ -20,9 +20,9 @@ from chyff.kinematics.point import Point
 from chyff.numerators.graphs import GraphLike
 from chyff.numerators.local_form import LocalNumerator
 from chyff.numerators.monomials import probing_polarizations
-from chyff.result import Result
-from chyff.results.definition import Definition, Order, define_numerator, minimal_terms, redefine
-from chyff.results.subject import NumeratorSubject, PairSubject, Subject
+from chyff.results.result import Result
+from chyff.subjects.definition import Definition, Order, define_numerator, minimal_terms, redefine
+from chyff.subjects.subject import NumeratorSubject, PairSubject, Subject
 
 
 @overload

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 from chyff.errors import LimitError
 from chyff.numerators.pairs import for_any_mass, for_scalars
-from chyff.result import Result
-from chyff.results.definition import heavy_quantity
-from chyff.results.subject import PairSubject
+from chyff.results.result import Result
+from chyff.subjects.definition import heavy_quantity
+from chyff.subjects.subject import PairSubject
 
 # For scalars each n(α) and L is written out: 541 terms at seven legs, 4,683 at eight and 47,293 at nine.
 # So one L reaches nine legs, and a sum of a hundred of either reaches seven.

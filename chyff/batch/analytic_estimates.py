@@ -20,8 +20,8 @@ from chyff.isolated.problem import read_problem
 from chyff.kinematics.invariants import momentum_coordinates
 from chyff.numerators.forms import HEAVY, MINIMAL_FORMS
 from chyff.numerators.local_form import LocalNumerator
-from chyff.results.definition import minimal_terms, redefine
-from chyff.results.subject import PairSubject, Subject
+from chyff.subjects.definition import minimal_terms, redefine
+from chyff.subjects.subject import PairSubject, Subject
 
 
 def analytic_cost(task: Analytic) -> Cost:

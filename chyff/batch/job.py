@@ -31,8 +31,8 @@ from chyff.kinematics.signs import helicity_signs, metric_signs, spelled
 from chyff.reading.entries import integer
 from chyff.reading.formats.keyed import parse_toml, unique
 from chyff.reading.text import read_text
-from chyff.results.definition import Definition, define, define_numerator
-from chyff.results.subject import KINDS
+from chyff.subjects.definition import Definition, define, define_numerator
+from chyff.subjects.subject import KINDS
 
 VERSION = 1
 

@@ -16,9 +16,9 @@ from chyff.errors import ChyffError, InputError, PoleError
 from chyff.kinematics.point import Point
 from chyff.reading.building import AnyPoint
 from chyff.results.storage import as_strings
-from chyff.results.subject import Subject
 from chyff.results.values import shaped
 from chyff.rounded.value import RoundedValue, caution, errors, from_fraction
+from chyff.subjects.subject import Subject
 
 VERSION = 1
 FORMATS = ("jsonl", "csv")

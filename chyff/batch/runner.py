@@ -20,7 +20,7 @@ from chyff.engine.run import STORE_VERSION, Options, Run, running
 from chyff.errors import InputError
 from chyff.export import export_value
 from chyff.files import check_writable
-from chyff.result import Result
+from chyff.results.result import Result
 from chyff.results.storage import as_strings, to_json, value_to_json
 from reconstruct import BudgetError, SingularError, Store
 

@@ -19,7 +19,7 @@ from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
 from chyff.reading.building import AnyPoint, PointOptions, Reading
 from chyff.reading.points import read, read_written
-from chyff.results.subject import Subject
+from chyff.subjects.subject import Subject
 
 _TRIES_FOR_A_SAMPLE, _SAMPLES = 100, 3
 # Rounded points have no lanes, so a batch of them is smaller: a few tenths of a second for a named theory.

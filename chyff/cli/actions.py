@@ -18,9 +18,9 @@ from chyff.errors import InputError
 from chyff.kinematics.point import Point
 from chyff.reading.building import AnyPoint, PointOptions
 from chyff.reading.points import announced, read
-from chyff.result import Result, load
-from chyff.results.definition import Definition, define, read_order
-from chyff.results.subject import Subject
+from chyff.results.result import Result, load
+from chyff.subjects.definition import Definition, define, read_order
+from chyff.subjects.subject import Subject
 
 
 def compute(

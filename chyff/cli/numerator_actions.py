@@ -11,7 +11,7 @@ from chyff.cli.running import RunFlags
 from chyff.cli.tables import TableDestination
 from chyff.engine.plan import methods
 from chyff.errors import InputError
-from chyff.results.definition import define_numerator
+from chyff.subjects.definition import define_numerator
 
 
 def numerator(

@@ -72,7 +72,7 @@ def check(
     \b
     chyff check 5 mine.txt
     """
-    from chyff.verification.numerators import check_numerator
+    from chyff.checking.check import check_numerator
 
     print(outcome := check_numerator(legs, file, theory, seed=seed))
     if not outcome:

@@ -17,11 +17,11 @@ from chyff.export.text import spell
 from chyff.files import check_writable, identity, write_atomically
 from chyff.kinematics.notices import warn
 from chyff.kinematics.rounded import RoundedPoint
-from chyff.result import Result
+from chyff.results.result import Result
 from chyff.results.storage import as_strings, to_json, value_to_json
-from chyff.results.subject import Subject
 from chyff.results.values import shaped
 from chyff.rounded.value import errors
+from chyff.subjects.subject import Subject
 
 
 class Destination:

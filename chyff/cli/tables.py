@@ -18,7 +18,7 @@ from chyff.errors import InputError
 from chyff.files import write_atomically
 from chyff.kinematics.point import Point
 from chyff.results.storage import as_strings, value_to_json
-from chyff.results.subject import Subject
+from chyff.subjects.subject import Subject
 
 _VALUES_AT_ONCE = 4096
 

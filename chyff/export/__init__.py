@@ -7,7 +7,7 @@ from fractions import Fraction
 from types import ModuleType
 
 from chyff.errors import InputError
-from chyff.results.record import ResultRecord
+from chyff.subjects.record import ResultRecord
 
 __all__ = ["FORMATS", "export", "export_value"]
 

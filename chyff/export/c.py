@@ -8,7 +8,7 @@ from string import Template
 import chyff.export.c_source as c_source
 from chyff.export.contents import Contents, ExactValue, commas, rows
 from chyff.formula.nodes import Atom, Chain, Local, Mandelstam, Master, Polarization, Trace, Vector, Velocity
-from chyff.results.record import ResultRecord
+from chyff.subjects.record import ResultRecord
 from reconstruct.printing.assignments import Assignments
 from reconstruct.printing.c import comment, integer, numbers, parts
 from reconstruct.printing.tree import fraction

@@ -23,8 +23,8 @@ from chyff.formula.nodes import (
     atoms,
     without_velocity,
 )
-from chyff.results.record import ResultRecord
-from chyff.results.subject import PairSubject
+from chyff.subjects.record import ResultRecord
+from chyff.subjects.subject import PairSubject
 
 T = TypeVar("T")
 ExactValue: TypeAlias = Fraction | list[list[Fraction]]

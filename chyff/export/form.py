@@ -9,7 +9,7 @@ from string import Template
 from chyff.export.contents import Contents, ExactValue, commas, rows
 from chyff.export.infix import infix
 from chyff.formula.nodes import Atom, Chain, Local, Mandelstam, Master, Polarization, Trace, Vector, Velocity
-from chyff.results.record import ResultRecord
+from chyff.subjects.record import ResultRecord
 from reconstruct.printing.form import FormInfix, comment
 from reconstruct.printing.tree import fraction
 

@@ -18,7 +18,7 @@ from chyff.formula.nodes import (
     Vector,
     Velocity,
 )
-from chyff.results.record import ResultRecord
+from chyff.subjects.record import ResultRecord
 from reconstruct.printing import latex
 from reconstruct.printing.tree import terms_of
 

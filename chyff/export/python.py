@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from chyff.export.contents import Contents, ExactValue, rows
 from chyff.formula.nodes import Atom, Chain, Local, Mandelstam, Master, Polarization, Trace, Vector, Velocity
-from chyff.results.record import ResultRecord
+from chyff.subjects.record import ResultRecord
 from reconstruct.printing.assignments import Assignments
 from reconstruct.printing.python import NUMBERS, fraction, integer
 

@@ -7,7 +7,7 @@ from functools import partial
 from chyff.export.contents import Contents, ExactValue, commas, rows
 from chyff.export.infix import infix, nested
 from chyff.formula.nodes import Atom, Chain, Local, Mandelstam, Master, Polarization, Trace, Vector, Velocity
-from chyff.results.record import ResultRecord
+from chyff.subjects.record import ResultRecord
 from reconstruct.printing.tree import fraction
 
 

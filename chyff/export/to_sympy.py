@@ -12,7 +12,7 @@ from chyff.export.contents import rows
 from chyff.formula.evaluation import Evaluator
 from chyff.formula.nodes import Formula, Local, Mandelstam, Master, Product, Sum, Symbol
 from chyff.kinematics.invariants import Kinematics
-from chyff.results.record import ResultRecord
+from chyff.subjects.record import ResultRecord
 
 try:
     import sympy

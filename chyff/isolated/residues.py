@@ -20,8 +20,8 @@ from chyff.formula.spelling import polynomial_formula
 from chyff.integrands.expression import MAX_EXPONENT
 from chyff.isolated.operator import LocalOperator
 from chyff.isolated.problem import Problem, read_problem
-from chyff.result import Result
-from chyff.results.subject import Subject
+from chyff.results.result import Result
+from chyff.subjects.subject import Subject
 
 Names = str | Sequence[str]
 

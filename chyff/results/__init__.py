@@ -1,1 +1,1 @@
-"""The plain record of an analytic result: what it is of, its file, its values and its expansion."""
+"""The result that users hold: its file, its values and its expansion."""

@@ -13,8 +13,8 @@ from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polari
 from chyff.numerators.forms import HEAVY, LOCAL_FORMS
 from chyff.numerators.pairs import for_any_mass
 from chyff.results.monomials import monomials
-from chyff.results.record import ResultRecord
-from chyff.results.subject import NumeratorSubject, PairSubject, Subject
+from chyff.subjects.record import ResultRecord
+from chyff.subjects.subject import NumeratorSubject, PairSubject, Subject
 
 MAX_LEGS = 5
 

@@ -18,9 +18,9 @@ from chyff.formula.encoding import Decoder, encoded
 from chyff.kinematics.point import Point
 from chyff.numerators.forms import HEAVY, check_formula_legs, checked_order, local_form
 from chyff.numerators.graphs import read_graph
-from chyff.results.definition import checked_legs, define, define_numerator, read_order
-from chyff.results.record import ResultRecord
-from chyff.results.subject import KINDS, NumeratorSubject, PairSubject, Subject
+from chyff.subjects.definition import checked_legs, define, define_numerator, read_order
+from chyff.subjects.record import ResultRecord
+from chyff.subjects.subject import KINDS, NumeratorSubject, PairSubject, Subject
 
 FORMAT = "chyff-result"
 VALUE_FORMAT = "chyff-value"

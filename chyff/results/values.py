@@ -30,10 +30,10 @@ from chyff.kinematics.signs import metric_signs
 from chyff.kinematics.vectors import momenta_and_polarizations, unbounded
 from chyff.reading.building import PointOptions
 from chyff.reading.points import read
-from chyff.results.definition import Order, read_order, redefine
-from chyff.results.record import ResultRecord
-from chyff.results.subject import Subject
 from chyff.rounded.value import caution
+from chyff.subjects.definition import Order, read_order, redefine
+from chyff.subjects.record import ResultRecord
+from chyff.subjects.subject import Subject
 
 if TYPE_CHECKING:  # the rest of `rounded` is imported only for a point that needs it
     from chyff.rounded.evaluation import Calculation

@@ -6,7 +6,7 @@ from math import comb
 import pytest
 
 import chyff
-from chyff.checks import berends_giele
+from chyff.checking.plain import berends_giele
 from chyff.formula.nodes import Mandelstam, Product
 from chyff.integrands import PT, s, z
 from chyff.integrands.poles import compatible

@@ -6,8 +6,8 @@ import pytest
 
 import chyff
 from chyff.analytic.integral import reconstructions
-from chyff.results.definition import define
 from chyff.results.storage import to_json
+from chyff.subjects.definition import define
 from tests.helpers import DATA, PRIME
 
 A, B = "(s(1,2)+s(2,3)+2*s(3,4)+s(4,5)+s(1,5))", "(s(1,3)-7*s(2,4)+s(1,2))"

@@ -9,7 +9,7 @@ import chyff
 from chyff.analytic import integral, symbolic
 from chyff.engine.rational import rational_values
 from chyff.engine.solutions import probe
-from chyff.results.definition import define
+from chyff.subjects.definition import define
 
 PRIME = 2**61 - 1
 

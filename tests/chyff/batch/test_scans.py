@@ -12,10 +12,10 @@ import chyff
 from chyff import Point
 from chyff.batch import scanning, tasks, values
 from chyff.batch.runner import run_job
-from chyff.checks import berends_giele
+from chyff.checking.plain import berends_giele
 from chyff.engine.plan import plan
 from chyff.engine.run import Run
-from chyff.results.definition import define
+from chyff.subjects.definition import define
 from tests.chyff.batch.support import PRIME, Counting, read_rows, stored, write_job, write_points
 from tests.helpers import cli
 

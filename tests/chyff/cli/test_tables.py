@@ -7,7 +7,7 @@ import pytest
 
 import chyff
 from chyff.results.storage import as_strings, value_to_json
-from chyff.results.subject import Subject
+from chyff.subjects.subject import Subject
 from tests.helpers import DATA, cli
 
 

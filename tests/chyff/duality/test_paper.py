@@ -15,7 +15,7 @@ from sympy.combinatorics import Permutation
 import chyff
 import reconstruct
 from chyff import Kinematics, Point, duality
-from chyff.checks import berends_giele
+from chyff.checking.plain import berends_giele
 from chyff.duality.prepared import prepared_coefficients
 from chyff.integrands import PT, z
 from tests.helpers import PRIME

@@ -10,7 +10,7 @@ from chyff import cores
 from chyff.engine import plan as planner
 from chyff.engine.plan import plan
 from chyff.engine.quantities import AllNumerators
-from chyff.results.definition import define
+from chyff.subjects.definition import define
 from tests.chyff.batch.support import write_job
 from tests.helpers import DATA, PRIME, cli
 

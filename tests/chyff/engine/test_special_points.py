@@ -9,7 +9,7 @@ import pytest
 
 import chyff
 import reconstruct
-from chyff.checks import berends_giele, klt
+from chyff.checking.plain import berends_giele, klt
 from chyff.engine.exact import fingerprint
 from chyff.engine.lines import vanishing_channels
 from tests.helpers import PRIME, analytic_numerator, cli, small_point

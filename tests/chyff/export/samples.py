@@ -22,8 +22,8 @@ from chyff.formula.nodes import (
     sum_of,
 )
 from chyff.kinematics.point import Point
-from chyff.result import Result
-from chyff.results.subject import Subject
+from chyff.results.result import Result
+from chyff.subjects.subject import Subject
 
 # If any of this left its comment, a consumer would fail or print something else.
 HOSTILE = (

@@ -11,8 +11,8 @@ import chyff
 from chyff.errors import InputError
 from chyff.export import FORMATS, export_value
 from chyff.formula.nodes import Chain, Momentum, Polarization, Product, Sum, Symbol, dot, product_of, sum_of
-from chyff.result import Result
-from chyff.results.subject import Subject
+from chyff.results.result import Result
+from chyff.subjects.subject import Subject
 from tests.chyff.export import consumers, samples
 from tests.chyff.export.samples import SAMPLES, s
 

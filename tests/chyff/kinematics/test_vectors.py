@@ -11,7 +11,7 @@ import pytest
 import sympy
 from flint import nmod
 
-from chyff.checks.berends_giele import yang_mills
+from chyff.checking.plain.berends_giele import yang_mills
 from chyff.errors import InputError
 from chyff.kinematics.field import RoundedPointError
 from chyff.kinematics.point import Point

@@ -10,7 +10,7 @@ import pytest
 from flint import nmod
 
 import chyff
-from chyff.checks import berends_giele, half_ladders, klt
+from chyff.checking.plain import berends_giele, half_ladders, klt
 from chyff.formula.evaluation import Evaluator
 from chyff.formula.nodes import Local, Mandelstam
 from chyff.numerators import ladders

@@ -10,7 +10,7 @@ from flint import nmod
 
 import chyff
 import reconstruct
-from chyff.checks import berends_giele, heavy, klt
+from chyff.checking.plain import berends_giele, heavy, klt
 from chyff.formula.nodes import Chain, Mandelstam, Polarization, atoms
 from chyff.results.storage import to_json
 from tests.chyff.export import consumers

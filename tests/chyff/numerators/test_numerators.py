@@ -8,7 +8,7 @@ from math import prod
 import pytest
 
 import chyff
-from chyff.checks import berends_giele, klt
+from chyff.checking.plain import berends_giele, klt
 from chyff.export.text import spell
 from chyff.formula.nodes import Chain, Mandelstam, Master, Momentum, Product, Sum, atoms
 from tests.helpers import DATA, PRIME, analytic_numerator, cli

@@ -9,7 +9,7 @@ import chyff
 from chyff.engine.lines import vanishing_channels
 from chyff.integrands.poles import pole_orders
 from chyff.recursion.theories import DOUBLE_COPIES, ORDERED
-from chyff.results.definition import define
+from chyff.subjects.definition import define
 from tests.helpers import PRIME, small_point
 
 PRIMES = [PRIME, 1048583, 2**63 - 25, 2**31 - 1]

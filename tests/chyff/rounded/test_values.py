@@ -14,8 +14,8 @@ import chyff
 from chyff.engine.run import Run
 from chyff.integrands.theories import THEORIES
 from chyff.kinematics.sampling import random_spinors
-from chyff.results.definition import define
 from chyff.rounded.gaussian import gaussian_values
+from chyff.subjects.definition import define
 from tests.chyff.rounded.support import (
     KINDS,
     event,

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from itertools import permutations
 
-from chyff.checks.berends_giele import GluonCurrents, ScalarCurrents, Word, checked_order
+from chyff.checking.plain.berends_giele import GluonCurrents, ScalarCurrents, Word, checked_order
 from chyff.kinematics.invariants import Kinematics, Scalar
 
 

@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from functools import reduce
 
-import chyff.comparison.feyncalc as feyncalc
-from chyff.comparison.operations import Dimension, Fields, Operations, Thing, VectorSum, number
-from chyff.comparison.tape import TapeNumber
+import chyff.checking.comparison.feyncalc as feyncalc
+from chyff.checking.comparison.operations import Dimension, Fields, Operations, Thing, VectorSum, number
+from chyff.checking.comparison.tape import TapeNumber
 from chyff.errors import InputError
 from chyff.formula.nodes import (
     Local,

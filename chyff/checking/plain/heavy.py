@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import combinations, pairwise, permutations
 
-from chyff.checks.berends_giele import ScalarCurrents, Word
+from chyff.checking.plain.berends_giele import ScalarCurrents, Word
 from chyff.kinematics.invariants import Kinematics, Scalar
 
 

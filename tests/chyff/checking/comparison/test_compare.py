@@ -11,8 +11,8 @@ import chyff
 from chyff import InputError, LimitError, compare
 from chyff.formula.nodes import Chain, Momentum, Polarization, Symbol, Trace, dot, product_of, sum_of
 from chyff.kinematics.sampling import generator
-from chyff.result import Result
-from chyff.results.subject import Subject
+from chyff.results.result import Result
+from chyff.subjects.subject import Subject
 from reconstruct import random_prime
 from tests.chyff.export import samples
 from tests.chyff.export.samples import SAMPLES, s

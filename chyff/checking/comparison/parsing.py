@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
-from chyff.comparison.notation import FOREIGN_FUNCTIONS, Notation
-from chyff.comparison.operations import Thing
-from chyff.comparison.tape import MAX_BITS, bounded
+from chyff.checking.comparison.notation import FOREIGN_FUNCTIONS, Notation
+from chyff.checking.comparison.operations import Thing
+from chyff.checking.comparison.tape import MAX_BITS, bounded
 from chyff.errors import InputError, LimitError
 from reconstruct.expressions import grammar
 from reconstruct.expressions.printed import Statement, blank, find_statements

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from chyff.formula.nodes import Formula
-from chyff.results.subject import Subject
+from chyff.subjects.subject import Subject
 
 
 @dataclass(frozen=True, repr=False)

@@ -12,20 +12,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chyff.comparison.lanes import RootSum, on_lanes
-from chyff.comparison.notation import Notation
-from chyff.comparison.operations import number
-from chyff.comparison.parsing import Parser, statements
-from chyff.comparison.probing import read
-from chyff.comparison.tape import TapeNumber
+from chyff.checking.comparison.lanes import RootSum, on_lanes
+from chyff.checking.comparison.notation import Notation
+from chyff.checking.comparison.operations import number
+from chyff.checking.comparison.parsing import Parser, statements
+from chyff.checking.comparison.probing import read
+from chyff.checking.comparison.tape import TapeNumber
 from chyff.errors import InputError, LimitError
 from chyff.formula.evaluation import Evaluator
 from chyff.formula.nodes import Atom, Formula, Mandelstam, Symbol
 from chyff.kinematics.invariants import Kinematics
 from chyff.numerators.graphs import Word, half_ladder
 from chyff.results import storage
-from chyff.results.record import ResultRecord
-from chyff.results.subject import NumeratorSubject, PairSubject
+from chyff.subjects.record import ResultRecord
+from chyff.subjects.subject import NumeratorSubject, PairSubject
 from reconstruct import FieldArray
 
 MAX_SET_LEGS = 8

@@ -5,8 +5,8 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import reduce
 
-from chyff.comparison.operations import Dimension, Operations, Thing, VectorSum
-from chyff.comparison.tape import Slot
+from chyff.checking.comparison.operations import Dimension, Operations, Thing, VectorSum
+from chyff.checking.comparison.tape import Slot
 from chyff.errors import InputError
 from chyff.formula.nodes import Momentum, Polarization
 

@@ -20,7 +20,7 @@ from chyff.numerators.graphs import GraphLike, basis_terms, read_graph
 from chyff.numerators.local_form import MAX_ALL_LEGS, MAX_VALUE_LEGS, AllLocalNumerators, LocalNumerator
 from chyff.numerators.pairs import PAIRS, check_theory
 from chyff.recursion.theories import Numerators, amplitude_recursion
-from chyff.results.subject import NumeratorSubject, PairSubject, Subject
+from chyff.subjects.subject import NumeratorSubject, PairSubject, Subject
 
 MAX_MATRIX_LEGS = 9
 

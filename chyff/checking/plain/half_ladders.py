@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 from math import prod
 from typing import Any
 
-from chyff.checks.berends_giele import Word, checked_order
+from chyff.checking.plain.berends_giele import Word, checked_order
 from chyff.kinematics.invariants import Kinematics, Scalar
 
 # A vector, as a list of (coefficient, "k" or "e", leg).

@@ -14,11 +14,12 @@ from numbers import Integral
 
 from flint import nmod, nmod_mat, nmod_poly
 
-from chyff.checks import berends_giele, half_ladders
-from chyff.comparison.candidate import Candidate
-from chyff.comparison.factors import constant_ratio, overall_coupling, uneven
-from chyff.comparison.outcome import EQUAL, Comparison, different, proportional
-from chyff.comparison.tape import DividesByZero
+from chyff.checking.comparison.candidate import Candidate
+from chyff.checking.comparison.factors import constant_ratio, overall_coupling, uneven
+from chyff.checking.comparison.outcome import EQUAL, Comparison, different, proportional
+from chyff.checking.comparison.tape import DividesByZero
+from chyff.checking.plain import berends_giele, half_ladders
+from chyff.checking.properties import Properties, random_point
 from chyff.errors import InputError, LimitError
 from chyff.kinematics.invariants import Kinematics
 from chyff.kinematics.sampling import generator
@@ -26,7 +27,6 @@ from chyff.kinematics.scalars import whole_number
 from chyff.numerators.graphs import Word
 from chyff.reading.text import read_text
 from chyff.results import storage
-from chyff.verification.properties import Properties, random_point
 from reconstruct import random_prime
 
 MAX_LEGS = 9

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from chyff.comparison.tape import DividesByZero, TapeStep
+from chyff.checking.comparison.tape import DividesByZero, TapeStep
 from chyff.formula.nodes import Atom
 from reconstruct import FieldArray
 

@@ -10,7 +10,7 @@ from functools import partial
 from flint import nmod
 
 import reconstruct
-from chyff.checks import berends_giele, half_ladders, heavy, klt
+from chyff.checking.plain import berends_giele, half_ladders, heavy, klt
 from chyff.engine.lines import random_kinematics
 from chyff.engine.run import Run
 from chyff.engine.solutions import probe
@@ -23,10 +23,10 @@ from chyff.kinematics.invariants import Kinematics
 from chyff.numerators.forms import HEAVY
 from chyff.numerators.graphs import half_ladder
 from chyff.numerators.pairs import scalar_pair
-from chyff.result import Result
-from chyff.results.definition import redefine
+from chyff.results.result import Result
 from chyff.results.storage import to_json
-from chyff.results.subject import NumeratorSubject, PairSubject
+from chyff.subjects.definition import redefine
+from chyff.subjects.subject import NumeratorSubject, PairSubject
 
 # A wrong formula of degree d survives one point with probability about d/2^61.
 _POINTS = 2
@@ -159,8 +159,8 @@ def _is_short_ladder(result: Result) -> bool:
 
 def _gives_amplitudes(result: Result, rng: random.Random) -> bool:
     # These load the parser of expressions, which no other result needs.
-    from chyff.comparison.candidate import Candidate
-    from chyff.verification.numerators import AmplitudeSums
+    from chyff.checking.check import AmplitudeSums
+    from chyff.checking.comparison.candidate import Candidate
 
     theory = result.subject.expression or "yang-mills"
     return AmplitudeSums(Candidate(result.legs, result), theory, rng.getrandbits(128)).valid_basis() == "ddm"

@@ -9,7 +9,7 @@ import numpy as np
 from flint import nmod
 from numpy.typing import NDArray
 
-from chyff.comparison.candidate import Candidate, Lane
+from chyff.checking.comparison.candidate import Candidate, Lane
 from chyff.engine.lines import random_kinematics
 from chyff.kinematics.invariants import Kinematics, Pair
 from chyff.numerators.graphs import Graph, half_ladder, ladder_terms

@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from chyff.checks import klt
-from chyff.checks.berends_giele import biadjoint, yang_mills
+from chyff.checking.plain import klt
+from chyff.checking.plain.berends_giele import biadjoint, yang_mills
 from chyff.errors import InputError
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates
 from chyff.kinematics.point import Point
 from chyff.reading.points import as_point
 
-DATA = Path(__file__).parents[2] / "data"
+DATA = Path(__file__).parents[3] / "data"
 PRIME = 2**61 - 1
 
 

@@ -11,12 +11,12 @@ from typing import Any
 
 from flint import nmod, nmod_poly
 
-from chyff.comparison.factors import constant_ratio, overall_coupling, uneven
-from chyff.comparison.notation import MASS, Notation
-from chyff.comparison.operations import Thing
-from chyff.comparison.outcome import EQUAL, Comparison, Constant, different, proportional
-from chyff.comparison.parsing import Parser
-from chyff.comparison.tape import DividesByZero
+from chyff.checking.comparison.factors import constant_ratio, overall_coupling, uneven
+from chyff.checking.comparison.notation import MASS, Notation
+from chyff.checking.comparison.operations import Thing
+from chyff.checking.comparison.outcome import EQUAL, Comparison, Constant, different, proportional
+from chyff.checking.comparison.parsing import Parser
+from chyff.checking.comparison.tape import DividesByZero
 from chyff.errors import InputError
 from chyff.formula.evaluation import Arithmetic, Evaluator
 from chyff.formula.nodes import Atom, Chain, Mandelstam, Symbol, Trace, atoms
@@ -24,9 +24,9 @@ from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polari
 from chyff.kinematics.sampling import generator
 from chyff.kinematics.scalars import whole_number
 from chyff.numerators.pairs import scalar_pair
-from chyff.result import Result
-from chyff.results.record import ResultRecord
-from chyff.results.subject import PairSubject
+from chyff.results.result import Result
+from chyff.subjects.record import ResultRecord
+from chyff.subjects.subject import PairSubject
 from reconstruct import random_prime
 
 _PRIME_BITS = 62
@@ -200,7 +200,7 @@ def read(other: Any, notation: Notation) -> Thing:
     if isinstance(other, int | Fraction) and not isinstance(other, bool):
         return Fraction(other)
     if any(str(kind.__module__).startswith("sympy.") for kind in type(other).__mro__):
-        from chyff.comparison.from_sympy import convert
+        from chyff.checking.comparison.from_sympy import convert
 
         return convert(other, notation)
     raise InputError(

@@ -9,10 +9,10 @@ from typing import Any
 
 import sympy
 
-from chyff.comparison.notation import Notation
-from chyff.comparison.operations import Thing
-from chyff.comparison.parsing import Parser
-from chyff.comparison.tape import MAX_BITS, bounded
+from chyff.checking.comparison.notation import Notation
+from chyff.checking.comparison.operations import Thing
+from chyff.checking.comparison.parsing import Parser
+from chyff.checking.comparison.tape import MAX_BITS, bounded
 from chyff.errors import InputError
 
 

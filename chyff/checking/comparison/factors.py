@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from flint import nmod_poly
 
-from chyff.comparison.outcome import Constant
+from chyff.checking.comparison.outcome import Constant
 from chyff.errors import LimitError
 from reconstruct import BudgetError, rational_numbers
 

@@ -8,7 +8,7 @@ from functools import reduce
 from math import isqrt
 from typing import Any, TypeAlias
 
-from chyff.comparison.tape import Slot, Tape, TapeNumber, bounded
+from chyff.checking.comparison.tape import Slot, Tape, TapeNumber, bounded
 from chyff.errors import InputError, LimitError
 from chyff.formula.nodes import Chain, Vector
 

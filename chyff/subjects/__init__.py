@@ -1,0 +1,1 @@
+"""What a job is about: the subject, and the quantity that computes it."""
