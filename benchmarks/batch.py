@@ -24,7 +24,7 @@ from unittest.mock import patch
 import chyff
 from benchmarks.measure import PRIME, fresh, memory, once, progress, ratio, require, seconds, table
 from chyff.batch.runner import run_job
-from chyff.checking.plain import berends_giele
+from chyff.independent import berends_giele
 from reconstruct import Store
 
 

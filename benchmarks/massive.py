@@ -8,7 +8,7 @@ from functools import partial
 
 import chyff
 from benchmarks.measure import PRIME, once, progress, ratio, require, seconds, table
-from chyff.checking.plain import berends_giele, klt
+from chyff.independent import berends_giele, klt
 
 JOBS = [
     ("yang-mills", 8, "duality"),

@@ -23,7 +23,7 @@ from benchmarks.measure import (
 )
 from chyff.algebra.punctures import Punctures
 from chyff.algebra.quotient import QuotientAlgebra
-from chyff.checking.plain import berends_giele
+from chyff.independent import berends_giele
 from chyff.integrands.parke_taylor import parke_taylor
 from chyff.integrands.pfaffian import reduced_pfaffian
 from chyff.integrands.words import Word, projector_integrals

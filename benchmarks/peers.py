@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 
 import chyff
 from benchmarks.measure import PRIME, best, progress, ratio, require, seconds, table
-from chyff.checking.plain import berends_giele
+from chyff.independent import berends_giele
 from chyff.kinematics.sampling import random_spinors
 
 AGREED_DIGITS = 200
@@ -147,7 +147,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     print(
         "One colour-ordered Yang-Mills amplitude at a four-dimensional point, in-process and warm: modulo a"
         " 50-bit prime, and as an exact fraction. Berends-Giele is the plain Python recursion of"
-        " `chyff.checking.plain`, and agrees exactly."
+        " `chyff.independent`, and agrees exactly."
     )
     peers = (
         ("seampy", options.legs, python, lambda ours: seampy(str(python), ours, options.cap)),

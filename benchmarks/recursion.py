@@ -30,7 +30,7 @@ from benchmarks.measure import (
     seconds,
     table,
 )
-from chyff.checking.plain import berends_giele
+from chyff.independent import berends_giele
 
 WIDE_PRIME = 2**61 - 1
 EVENTS = 50_000

@@ -11,9 +11,9 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED: dict[str, tuple[str, ...]] = {
-    "checks": ("checking.plain",),
-    "checks.berends_giele": ("checking.plain.berends_giele",),
-    "checks.klt": ("checking.plain.klt",),
+    "checks": ("independent",),
+    "checks.berends_giele": ("independent.berends_giele",),
+    "checks.klt": ("independent.klt",),
     "comparison": ("checking.comparison",),
     "comparison.outcome": ("checking.comparison.outcome",),
     "local": ("isolated.residues",),

@@ -9,7 +9,7 @@ from math import prod
 
 from flint import nmod_mat
 
-from chyff.checking.plain.berends_giele import ScalarCurrents
+from chyff.independent.berends_giele import ScalarCurrents
 
 
 def splits(word, parts):

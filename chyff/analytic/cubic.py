@@ -11,8 +11,7 @@ from chyff.integrands import expression
 from chyff.integrands.blocks import ParkeTaylor, ReducedPfaffian
 from chyff.integrands.expression import Integrand, Number
 from chyff.integrands.poles import Channel
-from chyff.kinematics.invariants import channel
-from chyff.numerators.graphs import Word
+from chyff.kinematics.invariants import Word, channel
 
 OrderPairs = list[tuple[Fraction, Word, Word]]
 

@@ -24,8 +24,7 @@ from chyff.analytic.master import steps
 from chyff.formula.factoring import factored, place
 from chyff.formula.nodes import ZERO, Formula, Mandelstam, product_of
 from chyff.formula.spelling import Speller, fraction
-from chyff.kinematics.invariants import Kinematics, channel, channels, momentum_coordinates
-from chyff.numerators.graphs import Word
+from chyff.kinematics.invariants import Kinematics, Word, channel, channels, momentum_coordinates
 from chyff.numerators.pfaffian_form import Parents, PfaffianCoefficients
 
 _Fraction = tuple[fmpq_mpoly, frozenset[Word]]

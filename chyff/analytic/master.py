@@ -20,7 +20,7 @@ from typing import NamedTuple
 from chyff.formula.linear import unit_kinematics
 from chyff.formula.nodes import Formula, Product, product_of
 from chyff.formula.spelling import Speller, simplest
-from chyff.numerators.graphs import Word
+from chyff.kinematics.invariants import Word
 
 
 class Step(NamedTuple):

@@ -15,9 +15,9 @@ from chyff.engine.sampler import Sampler
 from chyff.errors import LimitError
 from chyff.formula.nodes import ZERO, Formula, Master, Product, Sum, product_of, relabelled, sum_of
 from chyff.formula.spelling import ordered
+from chyff.kinematics.invariants import Word
 from chyff.numerators import master_form, pfaffian_form
 from chyff.numerators.forms import check_formula_legs, local_form
-from chyff.numerators.graphs import Word
 
 
 def checked_form(legs: int, form: str | None) -> str:

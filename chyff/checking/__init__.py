@@ -1,1 +1,1 @@
-"""The commands `verify`, `check` and `compare`, and the plain routes that they check against."""
+"""The commands `verify`, `check` and `compare`."""

@@ -18,13 +18,12 @@ from chyff.checking.comparison.candidate import Candidate
 from chyff.checking.comparison.factors import constant_ratio, overall_coupling, uneven
 from chyff.checking.comparison.outcome import EQUAL, Comparison, different, proportional
 from chyff.checking.comparison.tape import DividesByZero
-from chyff.checking.plain import berends_giele, half_ladders
 from chyff.checking.properties import Properties, random_point
 from chyff.errors import InputError, LimitError
-from chyff.kinematics.invariants import Kinematics
+from chyff.independent import berends_giele, half_ladders
+from chyff.kinematics.invariants import Kinematics, Word
 from chyff.kinematics.sampling import generator
 from chyff.kinematics.scalars import whole_number
-from chyff.numerators.graphs import Word
 from chyff.reading.text import read_text
 from chyff.results import storage
 from reconstruct import random_prime

@@ -10,13 +10,13 @@ from functools import partial
 from flint import nmod
 
 import reconstruct
-from chyff.checking.plain import berends_giele, half_ladders, heavy, klt
 from chyff.engine.lines import random_kinematics
 from chyff.engine.run import Run
 from chyff.engine.solutions import probe
 from chyff.errors import InputError
 from chyff.formula.evaluation import Arithmetic, Evaluator
 from chyff.formula.nodes import Sum
+from chyff.independent import berends_giele, half_ladders, heavy, klt
 from chyff.isolated.problem import read_problem
 from chyff.isolated.residues import residue_probe
 from chyff.kinematics.invariants import Kinematics

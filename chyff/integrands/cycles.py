@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import permutations
 
-Word = tuple[int, ...]
+from chyff.kinematics.invariants import Word
 
 
 def cycle_covers(legs: Word) -> Iterator[tuple[tuple[Word, ...], Word]]:

@@ -9,14 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import combinations, permutations, product
-from typing import TypeAlias
 
 from chyff.algebra.protocol import Element
 from chyff.algebra.punctures import Punctures
 from chyff.integrands.parke_taylor import projector_factor
-from chyff.kinematics.invariants import Scalar
-
-Word: TypeAlias = tuple[int, ...]
+from chyff.kinematics.invariants import Scalar, Word
 
 
 def projector_integrals(punctures: Punctures, element: Element) -> dict[Word, Scalar]:

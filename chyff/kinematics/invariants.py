@@ -14,6 +14,9 @@ Scalar: TypeAlias = Any
 
 Pair: TypeAlias = tuple[int, int]
 
+Word: TypeAlias = tuple[int, ...]
+"""Different legs, in an order."""
+
 
 class Kinematics:
     """Full tables of k_i·k_j and ε_i·ε_j (for i < j) and of ε_i·k_j (for i ≠ j).

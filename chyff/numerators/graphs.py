@@ -14,8 +14,8 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 from chyff.errors import InputError
+from chyff.kinematics.invariants import Word
 
-Word = tuple[int, ...]
 Graph: TypeAlias = "int | tuple[Graph, Graph]"
 GraphLike: TypeAlias = "str | Sequence[int | GraphLike]"
 """Nested pairs, or their text."""

@@ -36,9 +36,9 @@ from chyff.formula.nodes import (
     product_of,
     sum_of,
 )
-from chyff.kinematics.invariants import Kinematics, Scalar
+from chyff.kinematics.invariants import Kinematics, Scalar, Word
 from chyff.numerators import forms
-from chyff.numerators.graphs import Graph, Word, ladder_terms
+from chyff.numerators.graphs import Graph, ladder_terms
 from chyff.numerators.sub_words import splits
 
 MAX_VALUE_LEGS = {"numerator": 18, "all": 10, "yang-mills": 11, "gravity": 9}

@@ -30,10 +30,10 @@ from chyff.formula.nodes import (
     sum_of,
 )
 from chyff.integrands.poles import Poles
-from chyff.kinematics.invariants import Kinematics, Scalar
+from chyff.kinematics.invariants import Kinematics, Scalar, Word
 from chyff.numerators import ladders
 from chyff.numerators.forms import check_formula_legs
-from chyff.numerators.graphs import Graph, Word, half_ladder, ladder_count, ladder_terms, words
+from chyff.numerators.graphs import Graph, half_ladder, ladder_count, ladder_terms, words
 from chyff.numerators.sub_words import written_out
 
 MAX_VALUE_LEGS = {"local": 20, "symmetric": 13}

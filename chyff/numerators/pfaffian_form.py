@@ -16,9 +16,9 @@ from math import prod
 from chyff.algebra.protocol import Element
 from chyff.algebra.punctures import Punctures
 from chyff.formula.nodes import Chain, Formula, Mandelstam, Momentum, Polarization, Product, Trace
-from chyff.integrands.cycles import Word, cycle_covers, cycle_weight
+from chyff.integrands.cycles import cycle_covers, cycle_weight
 from chyff.integrands.parke_taylor import parke_taylor, projector
-from chyff.kinematics.invariants import Pair, Scalar
+from chyff.kinematics.invariants import Pair, Scalar, Word
 
 MAX_LEGS = 6
 """At seven legs the 6,996 coefficients reach degree 15/15 in 14 variables."""

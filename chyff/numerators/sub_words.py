@@ -7,7 +7,7 @@ from functools import cache
 from itertools import combinations
 
 from chyff.formula.nodes import Chain, Formula, Momentum, Polarization, Product, dot, product_of, sum_of
-from chyff.numerators.graphs import Word
+from chyff.kinematics.invariants import Word
 
 
 def splits(word: Word, shortest: int) -> list[tuple[Word, Word]]:

@@ -15,10 +15,10 @@ from itertools import permutations
 from math import factorial
 from typing import Any, Protocol
 
-from chyff.kinematics.invariants import Scalar
+from chyff.kinematics.invariants import Scalar, Word
 from chyff.recursion.gluons import Gluons
 from chyff.recursion.scalars import Pions
-from chyff.recursion.source import NumberSource, Word
+from chyff.recursion.source import NumberSource
 
 CURRENTS: dict[str, type[Gluons | Pions]] = {"yang-mills": Gluons, "nlsm": Pions}
 

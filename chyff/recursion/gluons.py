@@ -16,8 +16,8 @@ from itertools import accumulate, combinations, pairwise
 from operator import itemgetter
 from typing import Any
 
-from chyff.kinematics.invariants import Scalar
-from chyff.recursion.source import NumberSource, Word
+from chyff.kinematics.invariants import Scalar, Word
+from chyff.recursion.source import NumberSource
 
 
 class Gluons:

@@ -13,8 +13,8 @@ from math import prod
 
 from flint import nmod, nmod_poly
 
-from chyff.kinematics.invariants import Kinematics, Scalar, channel
-from chyff.recursion.source import NumberSource, Word
+from chyff.kinematics.invariants import Kinematics, Scalar, Word, channel
+from chyff.recursion.source import NumberSource
 from chyff.recursion.theories import Ordered, Recursion
 
 

@@ -12,8 +12,8 @@ from itertools import chain, permutations
 import numpy as np
 from numpy.typing import NDArray
 
+from chyff.kinematics.invariants import Word
 from chyff.recursion.basis import block
-from chyff.recursion.source import Word
 from chyff.recursion.tape import ProductTape, record
 
 CONSTANTS = ("zero", "one", "half", "minus_one", "minus_half")

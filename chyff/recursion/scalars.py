@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from functools import cache
 
-from chyff.kinematics.invariants import Scalar
-from chyff.recursion.source import NumberSource, Word
+from chyff.kinematics.invariants import Scalar, Word
+from chyff.recursion.source import NumberSource
 
 
 class Pions:

@@ -4,12 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from operator import mul
-from typing import TypeAlias
 
-from chyff.kinematics.invariants import Kinematics, Scalar
-
-Word: TypeAlias = tuple[int, ...]
-"""Different legs, in an order."""
+from chyff.kinematics.invariants import Kinematics, Scalar, Word
 
 
 class NumberSource:

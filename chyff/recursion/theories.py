@@ -7,10 +7,10 @@ from functools import lru_cache
 from math import factorial
 from typing import Any, ClassVar
 
-from chyff.kinematics.invariants import Kinematics, Scalar, channel, channels
+from chyff.kinematics.invariants import Kinematics, Scalar, Word, channel, channels
 from chyff.recursion.basis import CURRENTS, Basis, PlainBasis, rank
 from chyff.recursion.scalars import biadjoint
-from chyff.recursion.source import NumberSource, Word, require_polarizations
+from chyff.recursion.source import NumberSource, require_polarizations
 
 ORDERED = ("biadjoint", "yang-mills", "nlsm")
 DOUBLE_COPIES = {

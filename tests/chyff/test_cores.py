@@ -12,7 +12,7 @@ import pytest
 
 import chyff
 from chyff import cgroups, cores
-from chyff.checking.plain.berends_giele import yang_mills
+from chyff.independent.berends_giele import yang_mills
 from tests.helpers import PRIME
 
 MIB = 2**20

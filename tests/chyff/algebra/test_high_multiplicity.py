@@ -15,8 +15,8 @@ from chyff.algebra.compiled import wiedemann
 from chyff.algebra.krylov import dense_moments
 from chyff.algebra.punctures import Punctures
 from chyff.algebra.quotient import QuotientAlgebra
-from chyff.checking.plain.berends_giele import yang_mills
 from chyff.duality.pencil import pencil
+from chyff.independent.berends_giele import yang_mills
 from chyff.integrands.parke_taylor import parke_taylor, projector
 from chyff.integrands.pfaffian import pfaffian, reduced_pfaffian
 from chyff.integrands.words import parke_taylor_integrals, projector_integrals

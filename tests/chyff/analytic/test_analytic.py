@@ -6,8 +6,8 @@ from math import comb
 import pytest
 
 import chyff
-from chyff.checking.plain import berends_giele
 from chyff.formula.nodes import Mandelstam, Product
+from chyff.independent import berends_giele
 from chyff.integrands import PT, s, z
 from chyff.integrands.poles import compatible
 

@@ -12,9 +12,9 @@ import chyff
 from chyff import Point
 from chyff.batch import scanning, tasks, values
 from chyff.batch.runner import run_job
-from chyff.checking.plain import berends_giele
 from chyff.engine.plan import plan
 from chyff.engine.run import Run
+from chyff.independent import berends_giele
 from chyff.subjects.definition import define
 from tests.chyff.batch.support import PRIME, Counting, read_rows, stored, write_job, write_points
 from tests.helpers import cli

@@ -11,8 +11,8 @@ from flint import fmpq, fmpq_mat, nmod, nmod_mat
 
 import chyff
 from chyff import InputError, LimitError, Point, PoleError, duality
-from chyff.checking.plain import berends_giele, klt
 from chyff.duality import LocalDuality
+from chyff.independent import berends_giele, klt
 from tests import explicit
 from tests.helpers import PRIME
 

@@ -15,8 +15,8 @@ from sympy.combinatorics import Permutation
 import chyff
 import reconstruct
 from chyff import Kinematics, Point, duality
-from chyff.checking.plain import berends_giele
 from chyff.duality.prepared import prepared_coefficients
+from chyff.independent import berends_giele
 from chyff.integrands import PT, z
 from tests.helpers import PRIME
 from tests.symbolic import chain, equal, s

@@ -9,9 +9,9 @@ import pytest
 
 import chyff
 import reconstruct
-from chyff.checking.plain import berends_giele, klt
 from chyff.engine.exact import fingerprint
 from chyff.engine.lines import vanishing_channels
+from chyff.independent import berends_giele, klt
 from tests.helpers import PRIME, analytic_numerator, cli, small_point
 
 pytestmark = pytest.mark.usefixtures("each_method")

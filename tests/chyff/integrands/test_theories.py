@@ -10,7 +10,7 @@ import pytest
 
 import chyff
 from chyff import InputError, Point
-from chyff.checking.plain import berends_giele, klt
+from chyff.independent import berends_giele, klt
 from chyff.integrands.theories import THEORIES
 from tests import explicit, feynman
 from tests.helpers import PRIME

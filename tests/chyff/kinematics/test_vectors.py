@@ -11,8 +11,8 @@ import pytest
 import sympy
 from flint import nmod
 
-from chyff.checking.plain.berends_giele import yang_mills
 from chyff.errors import InputError
+from chyff.independent.berends_giele import yang_mills
 from chyff.kinematics.field import RoundedPointError
 from chyff.kinematics.point import Point
 from chyff.kinematics.sampling import random_spinors

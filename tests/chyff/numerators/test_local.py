@@ -10,9 +10,9 @@ import pytest
 from flint import nmod
 
 import chyff
-from chyff.checking.plain import berends_giele, half_ladders, klt
 from chyff.formula.evaluation import Evaluator
 from chyff.formula.nodes import Local, Mandelstam
+from chyff.independent import berends_giele, half_ladders, klt
 from chyff.numerators import ladders
 from chyff.results.storage import to_json
 from reconstruct import FieldArray

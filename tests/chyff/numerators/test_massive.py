@@ -10,8 +10,8 @@ from flint import nmod
 
 import chyff
 import reconstruct
-from chyff.checking.plain import berends_giele, heavy, klt
 from chyff.formula.nodes import Chain, Mandelstam, Polarization, atoms
+from chyff.independent import berends_giele, heavy, klt
 from chyff.results.storage import to_json
 from tests.chyff.export import consumers
 from tests.chyff.export.samples import minkowski

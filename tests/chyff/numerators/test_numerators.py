@@ -8,9 +8,9 @@ from math import prod
 import pytest
 
 import chyff
-from chyff.checking.plain import berends_giele, klt
 from chyff.export.text import spell
 from chyff.formula.nodes import Chain, Mandelstam, Master, Momentum, Product, Sum, atoms
+from chyff.independent import berends_giele, klt
 from tests.helpers import DATA, PRIME, analytic_numerator, cli
 
 pytestmark = pytest.mark.usefixtures("by_duality")

@@ -8,7 +8,7 @@ from sympy import Matrix, Rational, eye
 
 import chyff
 from chyff import Point
-from chyff.checking.plain import berends_giele, klt
+from chyff.independent import berends_giele, klt
 from chyff.integrands import PT, C, PfPsi, projector, z
 from tests.helpers import analytic_numerator
 from tests.symbolic import chain as c

@@ -11,7 +11,7 @@ import pytest
 from flint import acb, nmod
 
 import chyff
-from chyff.checking.plain import berends_giele
+from chyff.independent import berends_giele
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
 from chyff.recursion.theories import amplitude_recursion
 from tests.chyff.batch.support import Counting

@@ -5,7 +5,7 @@ from itertools import combinations
 import mpmath
 from mpmath import mpc, mpf
 
-from chyff.checking.plain.berends_giele import yang_mills
+from chyff.independent.berends_giele import yang_mills
 from chyff.kinematics.invariants import Kinematics
 
 KINDS = ("plain", "boosted", "soft", "collinear", "near-axis")

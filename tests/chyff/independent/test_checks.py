@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from chyff.checking.plain import klt
-from chyff.checking.plain.berends_giele import biadjoint, yang_mills
 from chyff.errors import InputError
+from chyff.independent import klt
+from chyff.independent.berends_giele import biadjoint, yang_mills
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates
 from chyff.kinematics.point import Point
 from chyff.reading.points import as_point
 
-DATA = Path(__file__).parents[3] / "data"
+DATA = Path(__file__).parents[2] / "data"
 PRIME = 2**61 - 1
 
 

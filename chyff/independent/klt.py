@@ -11,8 +11,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from itertools import permutations
 
-from chyff.checking.plain.berends_giele import GluonCurrents, ScalarCurrents, Word, checked_order
-from chyff.kinematics.invariants import Kinematics, Scalar
+from chyff.independent.berends_giele import GluonCurrents, ScalarCurrents, checked_order
+from chyff.kinematics.invariants import Kinematics, Scalar, Word
 
 
 def numerator(kinematics: Kinematics, alpha: Sequence[int]) -> Scalar:

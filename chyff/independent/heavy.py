@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import combinations, pairwise, permutations
 
-from chyff.checking.plain.berends_giele import ScalarCurrents, Word
-from chyff.kinematics.invariants import Kinematics, Scalar
+from chyff.independent.berends_giele import ScalarCurrents
+from chyff.kinematics.invariants import Kinematics, Scalar, Word
 
 
 def numerator(kinematics: Kinematics, word: Sequence[int]) -> Scalar:

@@ -8,8 +8,8 @@ from itertools import combinations, pairwise
 from math import prod
 from typing import Any
 
-from chyff.checking.plain.berends_giele import Word, checked_order
-from chyff.kinematics.invariants import Kinematics, Scalar
+from chyff.independent.berends_giele import checked_order
+from chyff.kinematics.invariants import Kinematics, Scalar, Word
 
 # A vector, as a list of (coefficient, "k" or "e", leg).
 _Vector = list[tuple[Scalar, str, int]]

@@ -9,12 +9,10 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations
 from operator import mul
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from chyff.errors import InputError
-from chyff.kinematics.invariants import Kinematics, Scalar
-
-Word: TypeAlias = tuple[int, ...]
+from chyff.kinematics.invariants import Kinematics, Scalar, Word
 
 
 def yang_mills(kinematics: Kinematics, order: Sequence[int]) -> Scalar:

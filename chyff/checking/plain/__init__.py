@@ -1,1 +1,0 @@
-"""Routes to amplitudes and numerators that share no code with the scattering equations."""
