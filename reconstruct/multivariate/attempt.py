@@ -36,6 +36,7 @@ def attempt(
     line = ProbeLine.random(prober, field.prime, rng)
     learnt = learn(line, hints, failures, rng)
     outputs, structure = learnt.outputs, learnt.structure
+    dense = dense or prober.plan.always_dense
     relations: dict[Output, Relation] = {}
     if unsolved := [output for output in outputs if not output.solved]:
         twins = find_twins(unsolved)
@@ -53,7 +54,7 @@ def attempt(
                     relations[output] = relation
 
         cost = relation_cost(solved, unsolved, line.prime)
-        if dense or prober.first_plan:
+        if dense:
             relate([])
         elif cost:
             prober.pause_at = _RELATION_SHARE * cost

@@ -15,6 +15,7 @@ from reconstruct.field import vector
 from reconstruct.field.primes import generator, random_prime
 from reconstruct.field.vector import ResidueArray
 from reconstruct.probing.boxes import Box, Pointwise, ProbeBatch, evaluate, layout_of
+from reconstruct.probing.plans import TODAY, plan_in
 from reconstruct.probing.scheduling import Progress, run_all, workers
 from reconstruct.probing.store import Store, digest
 from reconstruct.shapes import Nested, Shape
@@ -24,7 +25,7 @@ T = TypeVar("T")
 Answers = tuple[int, ResidueArray, ResidueArray]
 
 _PROBES, _FINGERPRINT = "reconstruct/probes/", "reconstruct/fingerprint"
-_SHAPES, _PLANS = "reconstruct/shapes/", "reconstruct/plans/"
+_SHAPES = "reconstruct/shapes/"
 
 # After a failed attempt, 32 MB of residues are kept to tell a flaky box from one that is not rational.
 _KEPT_RESIDUES = 1 << 22
@@ -57,9 +58,8 @@ class Prober:
         self.executor, self.store, self.progress = executor, store, progress
         self.count = 0
         self.pause_at: int | None = None
-        # A store is of use only to a run that asks for the very same points. Once the first batch shows that
-        # release 0.1 began the store, every choice that decides a point is made as that release made it.
-        self.first_plan = False
+        # The first batch may show that an earlier release began the job, whose plan then holds.
+        self.plan = TODAY
         # Known once a point has been valid.
         self.outputs: int | None = None
         self.single, self.layout = False, ""
@@ -100,14 +100,8 @@ class Prober:
         pieces = [points[:, start : start + size] for start in range(0, count, size)]
         batches: dict[int, ProbeBatch] = {}
         keys = [self._key(prime, piece, tag) for piece in pieces] if self.store else []
-        if (
-            self.store
-            and not self.count
-            and self.store.get(plan := _PLANS + digest(keys[0].encode())) is None
-        ):
-            self.first_plan = any(self.store.get(key) is not None for key in keys)
-            if not self.first_plan:
-                self.store.put(plan, b"2")
+        if self.store and not self.count:
+            self.plan = plan_in(self.store, keys)
         for index, key in enumerate(keys):
             if (stored := self._recall(key, prime, pieces[index])) is not None:
                 batches[index] = stored

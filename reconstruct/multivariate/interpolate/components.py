@@ -15,7 +15,7 @@ from reconstruct.univariate.geometric import GeometricSum, Vandermonde, find_nod
 
 NUMERATOR, DENOMINATOR = 0, 1
 # FLINT finds a root in 300 to 600 µs, once there are hundreds. Trying a candidate takes about 5 µs.
-_FEW_ROOTS, _TRIALS_FOR_A_ROOT = 32, 50
+_TRIALS_FOR_A_ROOT = 50
 
 
 class Component:
@@ -134,8 +134,7 @@ class Search(Component):
         return None if self._looks_dense() else find_nodes(self.values, spare_points(p), p, self._possible)
 
     def _possible(self, count: int) -> ResidueArray | None:
-        # The order of the nodes decides which coefficient is scaled to 1, and with that the later probes.
-        if self.sequences.prober.first_plan or count < _FEW_ROOTS or self.size > _TRIALS_FOR_A_ROOT * count:
+        if count < self.sequences.prober.plan.many_roots or self.size > _TRIALS_FOR_A_ROOT * count:
             return None
         return np.unique(self.sequences.nodes(self.support.monomials()))
 

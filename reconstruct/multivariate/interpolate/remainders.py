@@ -68,7 +68,7 @@ class Interpolator:
         self.variables = sorted({variable for output in outputs for variable in output.variables})
         self.degree = max(max(output.degrees) for output in outputs)
         self.first = Sequences(self.prober, field, self.variables, self.degree, rng)
-        self.prefers_grids = dense or self.prober.first_plan
+        self.prefers_grids = dense
         self._later: list[tuple[Sequences, Sample]] = []
 
     def solve(self, outputs: list[Output]) -> None:
@@ -106,7 +106,7 @@ class Interpolator:
     def _share(self, denominator: IntegerPolynomial, poles: FactorIndex) -> None:
         """Outputs tend to have the same poles, and one whose denominator is known is only a polynomial."""
         if others := poles.sharing(self.line.restrict(denominator)):
-            for factor in denominator.split(self.context, quick=not self.prober.first_plan):
+            for factor in denominator.split(self.context, quick=self.prober.plan.factors_quickly):
                 on_line = self.line.restrict(factor)
                 for other in others:
                     other.remove(factor, on_line)

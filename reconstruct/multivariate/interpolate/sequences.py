@@ -149,7 +149,7 @@ class Table:
 
     def _siblings(self) -> list["Table"]:
         """The tables whose column 0 has the same points as ours."""
-        if self.sequences.prober.first_plan:
+        if not self.sequences.prober.plan.shares_points:
             return []
         return [
             table for table in self.sequences.tables_from(self.base) if table is not self and table._lengths

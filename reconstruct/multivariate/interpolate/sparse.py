@@ -28,11 +28,6 @@ Image = tuple[Exponents, ResidueArray]
 
 # Values solved for at once, 8 MB.
 _CHUNK = 1 << 20
-# With more variables, a prime of 62 bits leaves under 4 bits for each exponent, and rounding seldom succeeds.
-_MOST_ROUNDED = 16
-# In one variable each term is a component, and telling them apart takes their number cubed: 0.4 s a prime for
-# 800. Beyond this many, Euclid's algorithm on the axis takes over.
-_MOST_COMPONENTS = 100
 
 
 def scaled_variables(output: Output, sequences: Sequences) -> tuple[int, ...]:
@@ -91,9 +86,9 @@ def find_polynomial(
     output: Output, sequences: Sequences, limit: int | None = None, growth: int = 8
 ) -> Image | None:
     """The terms of a polynomial remainder, as one component. None if they need more than `limit` probes."""
-    bounds = (
-        output.bounds[is_reciprocal(output)] if output.bounds and not sequences.prober.first_plan else None
-    )
+    bounds = None
+    if output.bounds and sequences.prober.plan.uses_degree_bounds:
+        bounds = output.bounds[is_reciprocal(output)]
     support = polynomial_support(output.variables, max(output.degrees), output.homogeneous, sequences, bounds)
     search = Search(NUMERATOR, 0, support, sequences)
     search.growth = growth
@@ -150,11 +145,7 @@ def _images(
         at_base = sequences.at_base(search.exponents)
         return vector.multiply(solutions[search].amplitudes, vector.inverse(at_base, p), p)
 
-    if (
-        len(sequences.groups) > 1
-        and len(output.variables) <= _MOST_ROUNDED
-        and not sequences.prober.first_plan
-    ):
+    if len(sequences.groups) > 1 and len(output.variables) <= sequences.prober.plan.most_rounded:
         for search in searches:
             # A wrong monomial of the support has the same node once in 2^24 times.
             if search.exponents is None and search.size << 24 < p and len(solutions[search].nodes):
@@ -210,8 +201,8 @@ def find_coefficients(
     """The coefficients that are still unknown, in a later prime, at about one probe for each."""
     p = sequences.prime
     terms_in_all = sum(len(terms.exponents) for terms in sides)
-    long = terms_in_all > max(_MOST_COMPONENTS, sum(output.degrees) // 2)
-    if long and len(sides) == 2 and len(output.variables) == 1 and not sequences.prober.first_plan:
+    long = terms_in_all > max(sequences.prober.plan.most_components, sum(output.degrees) // 2)
+    if long and len(sides) == 2 and len(output.variables) == 1:
         return _from_axis(output, sequences, sides)
     scaled = scaled_variables(output, sequences) if len(sides) == 2 else ()
     completions: list[list[tuple[np.ndarray, Completion]]] = []

@@ -51,7 +51,7 @@ def learn(line: ProbeLine, hints: Hints, failures: int, rng: random.Random) -> L
     outputs = _first_line(line, hints.degree)
     degrees = [output.degrees for output in outputs]
     candidates = hints.candidates
-    if line.prober.first_plan and candidates.others:
+    if candidates.others and not line.prober.plan.factors_quickly:
         candidates = read_candidates(hints.factors, hints.context, quick=False)
     index = FactorIndex(outputs, numerators=True)
     for candidate in candidates.others:

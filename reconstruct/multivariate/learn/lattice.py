@@ -23,7 +23,7 @@ def largest_coefficient(p: int) -> int:
 
 
 def vanishing_form(points: list[list[int]], p: int, first_columns: bool) -> list[int] | None:
-    """The form, if there is a convincing one. Release 0.1 had pivots in the `first_columns` only."""
+    """The form, if there is a convincing one. With `first_columns`, the pivots must be in those."""
     width = len(points[0])
     rank = min(len(points), width - 1)
     if rank < 1:

@@ -35,11 +35,6 @@ _MAX_LATTICE_BITS = 1000
 _MAX_TRIALS = 80
 # A line of this many probes is spent on a mere suspicion. A judgement: a wrong one costs only probes.
 _SHORT_LINE = 64
-# Lattice reduction takes about 10 ms in 50 variables, 0.5 s in 150, and grows as their fourth power.
-_WIDEST_LATTICE = 64
-# A quadric has two roots on half of all lines. If three quarters of at least this many outputs have all their
-# roots, chance explains that once in 300 times, and one line for all is cheaper than interpolating each.
-_MANY = 32
 
 
 @dataclass
@@ -83,20 +78,20 @@ def remove_linear_factors(
 
     `thorough` follows up every root, also where interpolating would be cheaper.
     """
-    search = _Search(line, hints, rng)
+    search, plan = _Search(line, hints, rng), line.prober.plan
     pending = {o: _Suspects([search.roots((o.numerator, o.denominator))]) for o in outputs if not o.solved}
-    if line.prober.variables > _WIDEST_LATTICE and not line.prober.first_plan:
+    if line.prober.variables > plan.widest_lattice:
         for output, suspects in pending.items():
             search.remove_known(output, suspects)
         if suspected := [output for output, suspects in pending.items() if suspects.roots[0]]:
             structure.find_variables(suspected)
         line.prober.begin("linear factors")
-        remove_wide_factors([o for o in suspected if len(o.variables) > _WIDEST_LATTICE], line, rng)
-        pending = {o: pending[o] for o in suspected if len(o.variables) <= _WIDEST_LATTICE}
+        remove_wide_factors([o for o in suspected if len(o.variables) > plan.widest_lattice], line, rng)
+        pending = {o: pending[o] for o in suspected if len(o.variables) <= plan.widest_lattice}
     line.prober.begin("linear factors")
     while True:
         # Once so many in a row need another line, it is certain, and the rest are spared a vain attempt.
-        in_a_row, patience = 0, math.inf if line.prober.first_plan else 4 * _MANY
+        in_a_row, patience = 0, 4 * plan.crowd
         for output, suspects in pending.items():
             search.remove_known(output, suspects)
             if in_a_row >= patience and _awaits_a_line(output, suspects, line.prime):
@@ -109,13 +104,14 @@ def remove_linear_factors(
                 in_a_row = in_a_row + 1 if _awaits_a_line(output, suspects, line.prime) else 0
         left = {output: suspects for output, suspects in pending.items() if not output.solved}
         split = {output for output, suspects in left.items() if suspects.are_all_of(output)}
-        if line.prober.first_plan or (len(split) < max(_MANY, 0.75 * len(left)) and in_a_row < patience):
+        if len(split) < max(plan.crowd, 0.75 * len(left)) and in_a_row < patience:
             split = set()
         pending = {
             o: s for o, s in left.items() if _worth_a_line(o, s, line.prime, crowd=thorough or o in split)
         }
         if not pending or (
-            not (thorough or split or line.prober.first_plan)
+            plan.ignores_chance_roots
+            and not (thorough or split)
             and _may_be_chance(pending, len(left), line.prime)
         ):
             return
@@ -206,7 +202,7 @@ class _Search:
                     [(origin[i] + t * direction[i]) % p for i in variables] + [1] * (not output.homogeneous)
                     for (origin, direction), t in zip(self._ends, parameters, strict=True)
                 ]
-                if form := vanishing_form(points, p, self.lines[0].prober.first_plan):
+                if form := vanishing_form(points, p, self.lines[0].prober.plan.first_columns_only):
                     found = dict(
                         zip((*variables, width := self.lines[0].prober.variables), form, strict=False)
                     )

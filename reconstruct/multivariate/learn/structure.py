@@ -11,9 +11,6 @@ from reconstruct.field import vector
 from reconstruct.multivariate.lines import ProbeLine, sample_at
 from reconstruct.multivariate.outputs import Output, Sample
 
-# Beyond this many, variables are first moved in √n blocks, which adds at most an eighth if they all occur.
-_MANY_VARIABLES = 64
-
 
 class Structure:
     """Probes next to one point of the first line. `homogeneous` is the caller's word, if any."""
@@ -41,7 +38,7 @@ class Structure:
         count = self.prober.variables
         if self._moved is None and max(output.size for output in outputs) > 8 * count > 8:
             self._tested = list(range(count))
-            if count > _MANY_VARIABLES and not self.prober.first_plan:
+            if count > self.prober.plan.many_variables:
                 blocks = [block.tolist() for block in np.array_split(np.arange(count), math.isqrt(count))]
                 values = self._move(blocks).values
                 matters = (values[:, 1:] != values[:, :1]).any(axis=0)
