@@ -7,6 +7,7 @@ import argparse
 import sys
 from collections.abc import Sequence
 
+from reconstruct.console.streams import checked_streams, complain
 from reconstruct.errors import StoreError
 from reconstruct.probing.store import Store
 
@@ -17,13 +18,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--job", help="the name of its job, if that is lost too; the job's error gives it")
     arguments = parser.parse_args(argv)
     try:
-        kept, damaged = Store.salvage(arguments.path, arguments.job)
-    except StoreError as error:
-        print(f"error: {error}", file=sys.stderr)
+        with checked_streams():
+            kept, damaged = Store.salvage(arguments.path, arguments.job)
+            print(f"kept {kept} {'entry' if kept == 1 else 'entries'}; the damaged file is now {damaged}")
+    except (StoreError, OSError) as error:
+        complain("error", str(error))
         return 2
-    line = f"kept {kept} {'entry' if kept == 1 else 'entries'}; the damaged file is now {damaged}"
-    encoding = sys.stdout.encoding or "ascii"
-    print(line.encode(encoding, "backslashreplace").decode(encoding))
     return 0
 
 

@@ -17,12 +17,11 @@ from chyff.batch import rows
 from chyff.batch.estimates import estimate
 from chyff.batch.output import draft_of
 from chyff.batch.sources import MAX_COUNT, EventFile, PointFolder, RandomPoints, Source, census, stored_points
-from chyff.batch.suffixes import SUFFIXES
 from chyff.batch.tasks import Analytic, PointMaker, Scan, Task
 from chyff.engine.plan import checked_method, methods, require_memory
 from chyff.engine.quantities import Quantity
 from chyff.errors import InputError, LimitError
-from chyff.files import check_writable, identity
+from chyff.files import check_writable, identity, is_stream
 from chyff.kinematics.field import Field
 from chyff.kinematics.masses import checked_pair, squared_mass
 from chyff.kinematics.normalisation import checked_normalisation
@@ -33,6 +32,7 @@ from chyff.reading.formats.keyed import parse_toml, unique
 from chyff.reading.text import read_text
 from chyff.subjects.definition import Definition, define, define_numerator
 from chyff.subjects.subject import KINDS
+from reconstruct.console.suffixes import named_format
 
 VERSION = 1
 
@@ -101,7 +101,7 @@ def _task(table: dict[str, Any], folder: Path, seed: int) -> Task:
     _refuse(table, table.keys() - {"command", "output", "format", *_KEYS[command], *scan_keys}, command)
     output = _path(table, "output", folder)
     check_writable(output)
-    if output.exists() and not output.is_file():
+    if is_stream(output):
         raise InputError(f"cannot write {output}: the output of a task must be a regular file")
     if "points" in table or "count" in table:
         return _scan(command, table, folder, output, seed)
@@ -241,7 +241,9 @@ def _arguments(command: str, table: dict[str, Any]) -> tuple[int, str, list[Any]
 
 def _format(table: dict[str, Any], output: Path, choices: Sequence[str], what: str) -> str:
     """As stated, or else as the output's name says, or else the first choice."""
-    format = _text(table, "format") if "format" in table else SUFFIXES.get(output.suffix.lower(), choices[0])
+    named = named_format(output)
+    unstated = choices[0] if named is None or named in ("json", "npy") else named
+    format = _text(table, "format") if "format" in table else unstated
     if format.lower() not in choices:
         raise InputError(f"{what} is not written as {shown(format)}: the formats are {', '.join(choices)}")
     return format.lower()

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from chyff.batch.job import located, read_job
-from chyff.batch.output import Draft, WriteError, checksum
+from chyff.batch.output import TaskOutput, WriteError, checksum
 from chyff.batch.scanning import scan_rows
 from chyff.batch.tasks import Analytic, Scan, Task
 from chyff.engine.run import STORE_VERSION, Options, Run, running
@@ -108,7 +108,7 @@ class Job(ExitStack):
         if task not in self.unfinished and (outcome := self._finished(task)) is not None:
             return outcome
         progress = run.progress
-        with Draft(task.output, lambda: progress("waiting for another run", 0, None)) as draft:
+        with TaskOutput(task.output, lambda: progress("waiting for another run", 0, None)) as draft:
             if (outcome := self._finished(task)) is not None:
                 return outcome
             progress("starting", 0, None)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import atexit
 import gc
-import os
 import re
 import sys
 import warnings
@@ -17,14 +16,12 @@ from chyff.cli.commands import app
 from chyff.cli.signals import stopping
 from chyff.errors import ChyffError
 from chyff.kinematics.notices import ChyffWarning
+from reconstruct import ReconstructionError
+from reconstruct.console.streams import checked_streams, complain
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0, with 1 for a check that failed, or with 2 for bad input or a pole."""
-    # Results and messages hold ε and ·, whatever the locale of a batch job says.
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     if arguments is None:  # the process is ours, and so are its signals and its garbage
         # Imports make some 100,000 objects that all stay. Searching them for cycles, as they come and again
         # on the way out, took a sixth of a small job.
@@ -33,17 +30,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         with stopping(_advice(sys.argv[1:])):
             return main(sys.argv[1:])
     try:
-        with _noting():
+        with checked_streams(), _noting():
             app(_protected(arguments), prog_name="chyff")
-    except Exception as error:
-        from reconstruct import ReconstructionError
-
-        if isinstance(error, OSError):
-            # Standard output failed; without this, Python would try it again on the way out.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        elif not isinstance(error, ChyffError | ReconstructionError | MemoryError):
-            raise
-        print(f"chyff: {str(error) or 'out of memory'}", file=sys.stderr)
+    except (ChyffError, ReconstructionError, MemoryError, OSError) as error:
+        complain("chyff", str(error) or "out of memory")
         sys.exit(2)
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import json
 import sys
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from chyff.batch.suffixes import SUFFIXES
 from chyff.cli.flags import OutputFlags
 from chyff.errors import InputError
 from chyff.export import FORMATS, export_value
@@ -22,41 +22,42 @@ from chyff.results.storage import as_strings, to_json, value_to_json
 from chyff.results.values import shaped
 from chyff.rounded.value import errors
 from chyff.subjects.subject import Subject
+from reconstruct.console.streams import check_standard_output
+from reconstruct.console.suffixes import named_format
 
 
 class Destination:
     """Checked before the work starts, so that no work is lost to a typing mistake."""
 
+    formats: tuple[str, ...] = ("json", *FORMATS)
+
     def __init__(self, flags: OutputFlags, *inputs: Path | None, default: str | None = None) -> None:
         """`default` is the format without --format. Unless it is given, it is text, or json with -o."""
         self.path = flags.output
         self.format = (flags.format or default or ("json" if self.path else "text")).lower()
-        if self.format not in (*FORMATS, "json"):
-            raise InputError(f"unknown format {flags.format!r}: choose from json, {', '.join(FORMATS)}")
-        if self.path is None and sys.stdout is None:
-            raise InputError("standard output is closed: use -o FILE")
-        if self.path is not None:
-            check_writable(self.path)
-            if any(source is not None and identity(source) == identity(self.path) for source in inputs):
-                raise InputError(f"cannot write {self.path}: this command also reads it")
-            if (
-                flags.format is None
-                and (named := SUFFIXES.get(self.path.suffix.lower())) in FORMATS
-                and named != default
-            ):
-                warn(f"{self.path} is written as {self.format}: for {named}, add --format {named}")
+        if self.format not in self.formats:
+            raise InputError(f"unknown format {flags.format!r}: choose from {', '.join(self.formats)}")
+        if self.path is None:
+            check_standard_output()
+            return
+        check_writable(self.path)
+        if any(source is not None and identity(source) == identity(self.path) for source in inputs):
+            raise InputError(f"cannot write {self.path}: this command also reads it")
+        named = named_format(self.path)
+        if flags.format is None and named in self.formats and named != self.format:
+            warn(f"{self.path} is written as {self.format}: for {named}, add --format {named}")
 
     def check(self, point: Any) -> None:
         # Other languages would misread Python's 1e-05 and 2j.
         if isinstance(point, RoundedPoint) and self.format not in ("text", "json"):
             raise InputError("the value at a rounded point is a float, and is written as text or json")
 
-    def write(self, text: str) -> None:
+    def write(self, content: str | Iterable[str]) -> None:
         if self.path is None:
-            sys.stdout.write(text)
+            sys.stdout.writelines([content] if isinstance(content, str) else content)
             sys.stdout.flush()
         else:
-            write_atomically(self.path, text)
+            write_atomically(self.path, content)
 
     def result(self, result: Result) -> None:
         if self.format != "json":

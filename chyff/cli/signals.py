@@ -82,6 +82,7 @@ def _watched(numbers: list[signal.Signals], advice: str) -> Iterator[None]:
         os.close(writer)
         _watch(job, reader, numbers, advice)
     os.close(reader)
+    writer = _out_of_the_way(writer)
     os.set_blocking(writer, False)
     signal.set_wakeup_fd(writer)
     for number in numbers:
@@ -100,6 +101,17 @@ def _watched(numbers: list[signal.Signals], advice: str) -> Iterator[None]:
         if received:
             signal.raise_signal(received[0])
             os._exit(128 + received[0])  # the first process of a container cannot die of its own signal
+
+
+def _out_of_the_way(descriptor: int) -> int:
+    """Give it a high number, so that a mistaken `-o /dev/fd/4` does not write into our pipe."""
+    import fcntl
+
+    with suppress(OSError):
+        moved = fcntl.fcntl(descriptor, fcntl.F_DUPFD_CLOEXEC, 200)
+        os.close(descriptor)
+        return moved
+    return descriptor
 
 
 def _farewell(number: int, advice: str) -> str:

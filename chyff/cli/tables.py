@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import io
-import sys
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,21 +22,21 @@ _VALUES_AT_ONCE = 4096
 
 
 class TableDestination(Destination):
+    formats = ("text", "json", "npy")
+
     def __init__(self, flags: OutputFlags, *inputs: Path | None) -> None:
-        format = (flags.format or "text").lower()
-        if format not in ("text", "json", "npy"):
+        if (flags.format or "text").lower() not in self.formats:
             raise InputError("--all is written as text or json, or with -o as npy")
-        self.binary = format == "npy"
-        if self.binary and flags.output is None:
+        super().__init__(flags, *inputs)
+        if self.format == "npy" and self.path is None:
             raise InputError("--format npy is binary, so it needs -o FILE")
-        super().__init__(replace(flags, format=None) if self.binary else flags, *inputs)
 
     def check(self, point: Any) -> None:
-        if self.binary and point.prime is None:
+        if self.format == "npy" and point.prime is None:
             raise InputError("--format npy holds the residues of a modular point: give --prime, or use json")
 
     def table(self, orders: Iterator[str], values: NDArray[Any], subject: Subject, point: Any) -> None:
-        if self.binary and self.path:
+        if self.format == "npy" and self.path:
             return write_atomically(self.path, _npy(values))
         if self.format == "json" and not isinstance(point, Point):  # each value has its errors
             by_order = {(order,): value for order, value in zip(orders, values, strict=True)}
@@ -49,11 +47,7 @@ class TableDestination(Destination):
             pieces = (
                 "".join([f"{order} {value}\n" for value, order in rows]) for rows in _rows(orders, values)
             )
-        if self.path is None:
-            sys.stdout.writelines(pieces)
-            sys.stdout.flush()
-        else:
-            write_atomically(self.path, pieces)
+        self.write(pieces)
 
 
 def _rows(orders: Iterator[str], values: NDArray[Any]) -> Iterator[Iterator[tuple[Any, str]]]:

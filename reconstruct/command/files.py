@@ -14,16 +14,7 @@ from reconstruct.expressions.compiler import MAX_CHARACTERS
 from reconstruct.results.exports import export
 from reconstruct.results.files import json_text
 
-SUFFIXES = {
-    ".json": "json",
-    ".tex": "latex",
-    ".m": "mathematica",
-    ".wl": "mathematica",
-    ".frm": "form",
-    ".py": "python",
-    ".c": "c",
-}
-FORMATS = ["text", *dict.fromkeys(SUFFIXES.values())]
+FORMATS = ["text", "json", "latex", "mathematica", "form", "python", "c"]
 
 
 def read_text(name: str) -> str:

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import argparse
-import os
 import re
 import signal
 import sys
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
-from pathlib import Path
 from typing import Any, NoReturn
 
-from reconstruct.command.files import FORMATS, SUFFIXES, as_formulas, formatted, read_text
+from reconstruct.command.files import FORMATS, as_formulas, formatted, read_text
 from reconstruct.console.progress import reporting
+from reconstruct.console.streams import check_standard_output, checked_streams, complain
+from reconstruct.console.suffixes import named_format
 from reconstruct.errors import ReconstructionError, SingularError
 from reconstruct.expressions.box import TapeBox
 from reconstruct.expressions.compiler import Compiler
@@ -22,11 +22,11 @@ from reconstruct.expressions.objects import finished
 from reconstruct.functions import rational_function
 from reconstruct.printing.tree import bracketed_name
 from reconstruct.probing.jobs import read_variables
-from reconstruct.results.files import write_whole
 from reconstruct.shapes import Shape
 from reconstruct.sources.kira import read_kira, unknown_name
 from reconstruct.sources.series import MAX_ORDER, laurent
 from reconstruct.sources.solving import solved
+from reconstruct.writing.files import check_writable, identity, write_atomically
 
 _PROGRAM = "reconstruct"
 _MOST_WORKERS = 1024
@@ -81,55 +81,53 @@ def _read_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         arguments.series = parameter, int(order)
     if arguments.output == "-":
         arguments.output = None
-    arguments.format = arguments.format or SUFFIXES.get(Path(arguments.output or "").suffix.lower(), "text")
+    if arguments.format is None:
+        named = named_format(arguments.output or "")
+        arguments.format = named if named in FORMATS else "text"
     return arguments
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _read_arguments(argv)
     if argv is None and signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         # Python would wait for FLINT to return. The store and the output can bear an end at any time.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
-        _check_paths(arguments)
-        with reporting(_PROGRAM) as meter:
-            text = _results_as_text(arguments, meter)
-        if arguments.output is None:
-            _print(text)
-        else:
-            write_whole(arguments.output, text)
+        with checked_streams():
+            _run(_read_arguments(argv))
         return 0
     except OSError as error:
-        message = f"{error.filename}: " * bool(error.filename) + (error.strerror or str(error))
+        message = f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
     except SingularError:
         message = "the input divides by zero"
     except MemoryError:
         message = "out of memory"
     except (ValueError, ReconstructionError) as error:
         message = str(error).replace("max_probes=", "--max-probes ").partition("; if they are higher")[0]
-    print(f"{_PROGRAM}: {message}", file=sys.stderr)
+    complain(_PROGRAM, message)
     return 2
 
 
-def _print(text: str) -> None:
-    try:
-        print(text, end="", flush=True)
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try again on the way out
-        raise
+def _run(arguments: argparse.Namespace) -> None:
+    _check_paths(arguments)
+    with reporting(_PROGRAM) as meter:
+        text = _results_as_text(arguments, meter)
+    if arguments.output is None:
+        sys.stdout.write(text)
+    else:
+        write_atomically(arguments.output, text)
 
 
 def _check_paths(arguments: argparse.Namespace) -> None:
-    """Before the work, and not after it."""
+    """Refuse before the work, and not after it."""
     given = [path for path in (arguments.file, arguments.output, arguments.store) if path not in (None, "-")]
-    if len(set(map(os.path.realpath, given))) < len(given):
+    if len(set(map(identity, given))) < len(given):
         raise ValueError("FILE, the output and the store must be different files")
-    if arguments.output is not None:
-        target = Path(arguments.output)
-        if target.is_dir():
-            raise ValueError(f"cannot write {target}: it is a folder")
-        if not target.exists() and not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
-            raise ValueError(f"cannot write {target}: its folder is missing or read-only")
+    if arguments.output is None:
+        return check_standard_output()
+    try:
+        check_writable(arguments.output)
+    except OSError as error:
+        raise ValueError(f"cannot write {arguments.output}: {error.strerror}") from None
 
 
 def _results_as_text(arguments: argparse.Namespace, progress: Any) -> str:

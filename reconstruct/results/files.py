@@ -15,6 +15,7 @@ from reconstruct.polynomial import IntegerPolynomial
 from reconstruct.products import cancelled
 from reconstruct.results.record import AnyRecord, FunctionRecord, SumRecord, polynomial_context, records_of
 from reconstruct.shapes import Nested, Shape
+from reconstruct.writing.files import write_atomically
 
 _FORMAT, _VERSION = "reconstruct results", 1
 # Degrees are held in 32 bits.
@@ -35,7 +36,7 @@ def save(results: Nested[AnyRecord], path: str | os.PathLike[str]) -> None:
     ...     load(f"{folder}/results.json") == results
     True
     """
-    write_whole(path, json_text(results))
+    write_atomically(path, json_text(results))
 
 
 def json_text(results: Nested[AnyRecord]) -> str:
@@ -45,25 +46,6 @@ def json_text(results: Nested[AnyRecord]) -> str:
         rows = "[\n" + ",\n".join(map(json.dumps, value)) + "\n]" if name != "shape" else json.dumps(value)
         lines.append(f'"{name}": {rows}')
     return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-def write_whole(path: str | os.PathLike[str], text: str) -> None:
-    """Replace a file in one step, or leave it as it was."""
-    if Path(path).exists() and not Path(path).is_file():  # a pipe or a device; a folder raises
-        Path(path).write_text(text, "utf-8")
-        return
-    target = Path(os.path.realpath(path))
-    partial = target.with_name(f"{target.name[:100]}.{os.urandom(4).hex()}.partial")
-    try:
-        with partial.open("x", encoding="utf-8", newline="\n") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def _encoded(results: Nested[AnyRecord]) -> dict[str, Any]:

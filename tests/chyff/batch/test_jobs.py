@@ -76,6 +76,7 @@ def test_a_new_format_needs_no_new_probes(tmp_path):
         ({**SCAN, "output": "missing/rows.csv"}, "there is no folder"),
         ({**SCAN, "output": "folder"}, "it is a folder"),
         ({**SCAN, "output": "/dev/null"}, "regular file"),
+        ({**SCAN, "output": "/dev/stdout"}, "regular file"),
         ({**SCAN, "output": "x" * 300}, "too long"),
         ({**SCAN, "output": "out\rows.csv"}, "control character"),
         ({**SCAN, "output": "folder/../n4.json"}, "it is the output of task 1"),

@@ -11,14 +11,14 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from chyff import files
 from chyff.batch import output
-from chyff.batch.output import Draft
+from chyff.batch.output import TaskOutput
+from reconstruct.writing import drafts
 from tests.chyff.batch.support import SLOW_SCAN, finish, started, write_job
 
 
 def failing(number):
-    def call(*arguments):
+    def call(*arguments, **keywords):
         raise OSError(number, os.strerror(number))
 
     return call
@@ -35,7 +35,7 @@ def like_windows(monkeypatch):
 
         return call
 
-    for module in (output, files):
+    for module in (output, drafts):
         monkeypatch.setattr(module, "sys", SimpleNamespace(platform="win32"))
     for name in ("replace", "rename", "unlink"):
         monkeypatch.setattr(os, name, guarded(getattr(os, name)))
@@ -43,12 +43,14 @@ def like_windows(monkeypatch):
     monkeypatch.setitem(sys.modules, "fcntl", None)
 
 
-@pytest.fixture(params=["ENOSYS", "ENOLCK", "locks of one node", "no links", "Windows"])
+@pytest.fixture(params=["ENOSYS", "ENOLCK", "locks of one node", "no links", "named drafts", "Windows"])
 def target(request, tmp_path, monkeypatch):
     refusal = failing(errno.ENOLCK if request.param == "ENOLCK" else errno.ENOSYS)
     monkeypatch.setattr(fcntl, "flock", (lambda *_: None) if "node" in request.param else refusal)
     if request.param == "no links":
         monkeypatch.setattr(os, "link", failing(errno.EPERM))
+    if request.param in ("named drafts", "Windows"):
+        monkeypatch.delattr(os, "O_TMPFILE", raising=False)
     if request.param == "Windows":
         like_windows(monkeypatch)
     return tmp_path / "rows"
@@ -60,9 +62,9 @@ def contents(folder):
 
 @pytest.mark.parametrize("order", [(0, 1), (1, 0)])
 def test_two_runs_never_mix(target, order):
-    with Draft(target, pytest.fail) as first:
+    with TaskOutput(target, pytest.fail) as first:
         first.write(b"a")
-        with Draft(target, pytest.fail) as second:
+        with TaskOutput(target, pytest.fail) as second:
             second.write(b"b")
             for draft, letter in ([(first, b"a"), (second, b"b")][k] for k in order):
                 draft.write(letter * 2)
@@ -74,11 +76,11 @@ def test_two_runs_never_mix(target, order):
 @pytest.mark.parametrize(("stop", "left"), [(KeyboardInterrupt, {"rows.partial": b"a"}), (ValueError, {})])
 def test_rows_stay_after_ctrl_c_and_go_after_an_error(target, stop, left):
     target.write_bytes(b"old")
-    with pytest.raises(stop), Draft(target, pytest.fail) as draft:
+    with pytest.raises(stop), TaskOutput(target, pytest.fail) as draft:
         draft.write(b"a")
         raise stop
     assert contents(target.parent) == {"rows": b"old", **left}
-    with Draft(target, pytest.fail) as draft:
+    with TaskOutput(target, pytest.fail) as draft:
         draft.write(b"new")
         draft.publish()
     assert contents(target.parent) == {"rows": b"new"}
@@ -90,16 +92,16 @@ def test_only_the_files_of_dead_runs_are_removed(tmp_path, monkeypatch):
         finish(gone)
 
     def left_by(machine, process, age):
-        path = tmp_path / f".chyff-{output._tag('rows.partial')}-{machine}-{process}-{age}.tmp"
+        path = tmp_path / f".draft-{machine}-{process}-{age:08x}.tmp"
         path.touch()
         os.utime(path, (time.time() - age,) * 2)
         return path
 
-    here, week = output._machine(), 7 * 24 * 3600
-    alive = {left_by(here, os.getpid(), week), left_by("elsewhere", gone.pid, 60)}
-    left_by(here, gone.pid, 0), left_by("elsewhere", os.getpid(), week)
+    here, week = drafts._machine(), 7 * 24 * 3600
+    alive = {left_by(here, os.getpid(), week), left_by("e" * 12, gone.pid, 60)}
+    left_by(here, gone.pid, 0), left_by("e" * 12, os.getpid(), week)
     (tmp_path / "rows.partial").touch()
-    with Draft(tmp_path / "rows", pytest.fail):
+    with TaskOutput(tmp_path / "rows", pytest.fail):
         pass
     assert set(tmp_path.iterdir()) == alive
 
