@@ -14,11 +14,12 @@ import numpy as np
 import chyff
 from benchmarks.measure import PRIME, best, figure, once, seconds, table
 from chyff import cores
-from chyff.algebra.compiled import euclid, linear, recurrence, ring, transforms, wiedemann
-from chyff.algebra.compiled.simd import WIDTH
+from chyff.algebra.compiled import euclid, recurrence, ring, transforms, wiedemann
 from chyff.engine.sampler import Sampler
 from chyff.numerators.master_form import MasterCoefficients
 from chyff.numerators.pfaffian_form import PfaffianCoefficients
+from reconstruct.field.compiled import linear
+from reconstruct.field.compiled.simd import WIDTH
 
 
 def count_products(job: Callable[[], Any]) -> float:

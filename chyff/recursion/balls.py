@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
+from functools import cache, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from chyff.kinematics.invariants import Kinematics
 from chyff.recursion.relabelling import CONSTANTS, lane_labels, relabelled_tape, subsets
 from chyff.recursion.source import NumberSource, Word, require_polarizations
-from chyff.recursion.tape import LANES, MOST_TERMS, ProductTape, aligned_registers, record
+from chyff.recursion.tape import LANES, MOST_TERMS, ProductTape, record
 from chyff.recursion.theories import BasisSum
 from chyff.recursion.threads import share
+from reconstruct.field.registers import aligned_registers
 
 Balls: TypeAlias = NDArray[np.float64]
 """A row of floats for each ball: see `kernels.balls`."""
@@ -50,7 +51,7 @@ class BallBasis:
         sets, labels, zero = subsets(self.legs), range(self.legs + 1), source.zero
         s, propagators = self._rows(map(source.s, sets)), self._rows(map(source.propagator, sets))
         matrices = self._rows(
-            getattr(source, name)(i, j) if i * j * (i - j) and (polarized or name == "kk") else zero
+            getattr(source, name)(i, j) if i and j and i != j and (polarized or name == "kk") else zero
             for name in ("kk", "ek", "ee")
             for i in labels
             for j in labels
@@ -59,7 +60,7 @@ class BallBasis:
         self._table = np.concatenate([constants, s, s[::-1], propagators, propagators[::-1], matrices])
 
     def amplitudes(self, theory: str, end: Word) -> Balls:
-        from chyff.recursion.kernels.words import gather
+        from chyff.recursion.kernels.orders import gather
 
         tape, rules, _ = relabelled_tape(theory, self.legs)
         labels, places = lane_labels(self.legs, end), np.arange(len(self._table), dtype=np.uint64)
@@ -72,6 +73,8 @@ class BallBasis:
         return self._run(tape, self._table, len(labels), inputs)
 
     def numerators(self, amplitudes: Balls) -> Balls:
+        from chyff.recursion.kernels.orders import momentum_terms
+
         inner, source, size = self.legs - 3, self._source, len(amplitudes)
         # Row j·2^inner + I is k_j·(k_1 + k_I), for the inner legs counted from 0.
         factors = []
@@ -82,7 +85,7 @@ class BallBasis:
             factors += sums
         table = np.concatenate([amplitudes, self._rows(factors)])
         for r in reversed(range(inner)):
-            table[:size] = self._sums(table, size, r + 1, lambda words, r=r: _kernel_terms(words, inner, r))
+            table[:size] = self._sums(table, size, r + 1, partial(momentum_terms, count=inner, r=r))
         return table[:size] * [*[-1] * 2 * self._limbs, 1]
 
     def paired(self, lefts: Balls, rights: Balls) -> Balls:
@@ -90,7 +93,7 @@ class BallBasis:
             count = -(-len(lefts) // MOST_TERMS)
             table = np.zeros((2, count * MOST_TERMS, lefts.shape[1]))
             table[0, : len(lefts)], table[1, : len(lefts)] = lefts, rights
-            places = np.arange(2 * count * MOST_TERMS).reshape(2, count, MOST_TERMS)
+            places = np.arange(2 * count * MOST_TERMS, dtype=np.uint64).reshape(2, count, MOST_TERMS)
             lefts = self._sums(
                 table.reshape(-1, lefts.shape[1]),
                 count,
@@ -114,13 +117,15 @@ class BallBasis:
 
         return np.array([list(row(value)) for value in values])
 
-    def _sums(self, table: Balls, lanes: int, terms: int, factors: Callable[..., NDArray[np.int64]]) -> Balls:
+    def _sums(
+        self, table: Balls, lanes: int, terms: int, factors: Callable[..., NDArray[np.uint64]]
+    ) -> Balls:
         """For each lane a sum of products. `factors(lanes)` has the rows of the left, then the right ones."""
         tape = _sum_tape(terms)
 
         def inputs(some: NDArray[np.int64]) -> NDArray[np.uint64]:
-            unused = np.zeros((len(some), len(CONSTANTS)), np.int64)
-            return np.hstack([unused, factors(some)]).view(np.uint64)
+            unused = np.zeros((len(some), len(CONSTANTS)), np.uint64)
+            return np.hstack([unused, factors(some)])
 
         return self._run(tape, table, lanes, inputs)
 
@@ -144,22 +149,3 @@ class BallBasis:
 @cache
 def _sum_tape(terms: int) -> ProductTape:
     return record(0, lambda tape: [tape.dot(*([tape.input(side, k) for k in range(terms)] for side in "ab"))])
-
-
-def _kernel_terms(places: NDArray[np.int64], inner: int, r: int) -> NDArray[np.int64]:
-    """The terms of T_r at the words with these places, as `kernels.words.momentum_factor` finds them."""
-    weights = [math.factorial(inner - 1 - k) for k in range(inner)]
-    digits = [places // weights[k] % (inner - k) for k in range(r + 1)]
-    word, before, left = [], [0 * places], np.full(len(places), 0xEDCBA9876543210)
-    for digit in digits:
-        word.append(left >> 4 * digit & 15)
-        before.append(before[-1] | 1 << word[-1])
-        left = left & ((1 << 4 * digit) - 1) | left >> (4 * digit + 4) << 4 * digit
-    moved, digit = [places], digits[r]
-    for k in reversed(range(r)):
-        smaller = word[k] < word[r]
-        change = digit + smaller - digits[k]
-        moved.append(moved[-1] + change * weights[k] + (2 * smaller - 1 - change) * weights[k + 1])
-        digit = digit + smaller
-    factors = [math.factorial(inner) + (word[r] << inner) + members for members in before[: r + 1]]
-    return np.stack([*factors, *reversed(moved)], axis=1)

@@ -17,10 +17,11 @@ from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polari
 from chyff.recursion import DOUBLE_BITS
 from chyff.recursion.relabelling import CONSTANTS, lane_labels, relabelled_tape, subsets
 from chyff.recursion.source import NumberSource, Word, require_polarizations
-from chyff.recursion.tape import LANES, ProductTape, aligned_registers, record
+from chyff.recursion.tape import LANES, ProductTape, record
 from chyff.recursion.theories import BasisSum, Recursion
 from chyff.recursion.threads import share
 from reconstruct import FieldArray, Progress
+from reconstruct.field.registers import aligned_registers
 
 Words: TypeAlias = NDArray[np.uint64]
 
@@ -85,11 +86,12 @@ class CompiledBasis:
     def __init__(
         self, source: NumberSource, polarized: bool, threads: int, progress: Progress | None
     ) -> None:
-        from chyff.recursion.kernels import words
+        from chyff.recursion.kernels import orders
+        from reconstruct.field.compiled import montgomery
 
-        self._words, self._source, self._progress = words, source, progress
+        self._orders, self._dot, self._source, self._progress = orders, montgomery.dot, source, progress
         self.legs, self.prime = source.legs, source.one.modulus()
-        self._modulus = words.constants(self.prime)
+        self._modulus = montgomery.constants(self.prime)
         self._table = _table(source, polarized)
         self._threads = threads
 
@@ -100,7 +102,7 @@ class CompiledBasis:
 
         def work(lanes: slice) -> None:
             inputs = np.empty((len(labels[lanes]), len(rules)), np.uint64)
-            self._words.gather(self._table, rules, labels[lanes], inputs)
+            self._orders.gather(self._table, rules, labels[lanes], inputs)
             if self._source.divides and not inputs[:, divided].all():
                 raise ZeroDivisionError("a graph has a pole")
             _run(tape, inputs, outputs[lanes], self.prime)
@@ -137,7 +139,7 @@ class CompiledBasis:
         return table
 
     def paired(self, lefts: Words, rights: Words) -> Words:
-        return np.array([self._words.dot(lefts, rights, self._modulus)], np.uint64)
+        return np.array([self._dot(lefts, rights, self._modulus)], np.uint64)
 
     def combination(self, table: Words, signs: dict[int, int]) -> Words:
         return np.array(
@@ -145,19 +147,20 @@ class CompiledBasis:
         )
 
     def _factor(self, source: Words, target: Words, rows: Words, r: int, span: tuple[int, int]) -> None:
-        self._words.momentum_factor(source, target, rows, r, *span, self._modulus)
+        self._orders.momentum_factor(source, target, rows, r, *span, self._modulus)
 
 
 def _run(tape: ProductTape, inputs: Words, outputs: Words, prime: int) -> Words:
+    from chyff.recursion.kernels import modular
+    from reconstruct.field.compiled.montgomery import constants
+
     registers = aligned_registers(tape.registers * LANES)
     if prime >> DOUBLE_BITS:
-        from chyff.recursion.kernels import words
-
-        words.run(tape.code, tape.outputs, inputs, outputs, registers.view(np.uint64), words.constants(prime))
+        modular.run_words(
+            tape.code, tape.outputs, inputs, outputs, registers.view(np.uint64), constants(prime)
+        )
     else:
-        from chyff.recursion.kernels import doubles
-
-        doubles.run(tape.code, tape.outputs, inputs, outputs, registers, prime)
+        modular.run_doubles(tape.code, tape.outputs, inputs, outputs, registers, prime)
     return outputs
 
 
@@ -173,7 +176,8 @@ def _table(source: NumberSource, polarized: bool) -> Words:
     for matrix, (name, table) in zip(matrices, source.kinematics.tables.items(), strict=True):
         if polarized or name == "kk":
             matrix[tuple(zip(*table, strict=True))] = list(map(int, table.values()))
-            matrix += matrix.T * (name != "ek")
+            if name != "ek":
+                matrix += matrix.T
     # Row j of `cross` is k_j·k_I for each set I of the legs before the one that is added next.
     s, cross = np.zeros(1, np.uint64), np.zeros((legs, 1), np.uint64)
     for leg in range(1, legs):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from chyff.kinematics.invariants import Scalar
 from chyff.recursion.source import NumberSource, Word
+from reconstruct.field.registers import allocate
 
 LANES = 16
 """Their running sums fill half the registers of AVX2, and share the cost of reading an instruction."""
@@ -58,10 +59,11 @@ def _assembled(recorder: Recorder, outputs: NDArray[np.int64]) -> ProductTape:
     # Input k is numbered -k-1, and the value of instruction k is numbered k.
     factors, outputs = (np.where(x < 0, -x - 1, x + first) for x in (factors, outputs))
     owners = np.repeat(np.arange(len(counts)), 2 * counts)
-    last_use = np.concatenate([np.zeros(first, np.int64), np.arange(len(counts))])
-    np.maximum.at(last_use, factors, owners)
-    last_use[outputs] = len(counts)
-    offsets = LANES * _allotted(last_use, first)
+    # The inputs count as the first steps. They are kept to the end, since constants are loaded only once.
+    last_reads = np.arange(first + len(counts))
+    np.maximum.at(last_reads, factors, first + owners)
+    last_reads[:first] = last_reads[outputs] = len(last_reads) - 1
+    offsets = LANES * allocate(last_reads).astype(np.int32)
 
     code = np.empty(2 * len(counts) + len(factors), np.int32)
     starts = 2 * (np.cumsum(counts + 1) - counts - 1)
@@ -69,26 +71,7 @@ def _assembled(recorder: Recorder, outputs: NDArray[np.int64]) -> ProductTape:
     code[starts[list(recorder.operations)]] = list(recorder.operations.values())
     code[np.arange(len(factors)) + 2 * owners + 2] = offsets[factors]
     registers = int(offsets.max()) // LANES + 1
-    return ProductTape(
-        list(recorder.inputs), code, offsets[outputs].astype(np.int32), registers, int(counts.sum())
-    )
-
-
-def _allotted(last_use: NDArray[np.int64], inputs: int) -> NDArray[np.int64]:
-    """The register of each value. The one freed last is taken first, since it is still in the cache."""
-    deaths = np.argsort(last_use[inputs:], kind="stable")
-    dying, times = (deaths + inputs).tolist(), [*last_use[inputs:][deaths].tolist(), len(last_use)]
-    registers, unused, dead = list(range(inputs)), inputs, 0
-    free: list[int] = []
-    for step in range(len(deaths)):
-        while times[dead] < step:
-            free.append(registers[dying[dead]])
-            dead += 1
-        if not free:
-            free.append(unused)
-            unused += 1
-        registers.append(free.pop())
-    return np.array(registers)
+    return ProductTape(list(recorder.inputs), code, offsets[outputs], registers, int(counts.sum()))
 
 
 class Recorder(NumberSource):
@@ -134,10 +117,3 @@ class Recorder(NumberSource):
         self.factors += terms
         self.counts.append(count)
         return len(self.counts) - 1
-
-
-def aligned_registers(count: int) -> NDArray[np.float64]:
-    """Zeros that start on a cache line, so that no vector straddles two."""
-    memory = np.zeros(count + 8)
-    start = -memory.ctypes.data % 64 // 8
-    return memory[start : start + count]

@@ -15,10 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chyff.recursion.compiled import whole_tape
-from chyff.recursion.tape import LANES, ProductTape, aligned_registers
+from chyff.recursion.tape import LANES, ProductTape
 from chyff.recursion.theories import Recursion
 from chyff.recursion.threads import share
 from chyff.rounded.traced import float_tape
+from reconstruct.field.registers import aligned_registers
 
 # Two complex errors above 1e-8 agree this well by chance about once in a million times.
 _AGREEMENT = 1e-11

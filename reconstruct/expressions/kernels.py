@@ -4,67 +4,55 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reconstruct.expressions.operands import INVERSE, VARIABLE
-from reconstruct.field.kernels import COMPILED, Signed, _product
-from reconstruct.field.modular import cached_njit, inner_njit
+from reconstruct.field.compiled import words
+from reconstruct.field.compiled.jit import COMPILED, inlined, inner_njit, kernel
+from reconstruct.field.registers import assign
 
 __all__ = ["COMPILED", "allocate", "run"]
 
 Operands = NDArray[np.int32]
+Signed = NDArray[np.int64]
 
 # Points side by side. More spread the cost of an inverse; fewer keep a tape's registers in the cache.
 _MOST_LANES, _FEWEST_LANES, _CACHED_RESIDUES = 256, 32, 1 << 17
 
+_assign = inlined(assign)
 
-@cached_njit(nogil=True)
+
+@kernel
 def allocate(steps: Operands, outputs: Operands) -> tuple[Operands, Operands, int]:
     """The steps as (a, b, c, target) and the outputs, in registers that are used again; and their number."""
     count = len(steps)
-    last_read = np.empty(count, np.int32)
+    last_reads, targets = np.empty(count, np.int32), np.empty(count, np.int32)
     for i in range(count):
-        last_read[i] = i
+        last_reads[i] = i
         for k in range(3):
             if steps[i, k] >= 0 and steps[i, 0] != VARIABLE:
-                last_read[steps[i, k]] = i
+                last_reads[steps[i, k]] = i
     for operand in outputs:
         if operand >= 0:
-            last_read[operand] = count
-    program, free = np.empty((count, 4), np.int32), np.empty(count, np.int32)
-    registers = spare = 0
+            last_reads[operand] = count - 1
+    registers = _assign(last_reads, targets, np.empty(count, np.int32), np.empty(count, np.int32))
+    program, results = np.empty((count, 4), np.int32), np.empty(len(outputs), np.int32)
     for i in range(count):
-        # The target is never an operand's register: the loops would not vectorise.
-        if spare:
-            spare -= 1
-            program[i, 3] = free[spare]
-        else:
-            program[i, 3] = registers
-            registers += 1
+        program[i, 3] = targets[i]
         for k in range(3):
-            operand = program[i, k] = steps[i, k]
-            if operand >= 0 and steps[i, 0] != VARIABLE:
-                program[i, k] = program[operand, 3]
-                if last_read[operand] == i:
-                    last_read[operand], free[spare] = -1, program[operand, 3]
-                    spare += 1
-        if last_read[i] == i:
-            free[spare] = program[i, 3]
-            spare += 1
-    results = np.empty(len(outputs), np.int32)
+            operand = steps[i, k]
+            program[i, k] = targets[operand] if operand >= 0 and steps[i, 0] != VARIABLE else operand
     for i in range(len(outputs)):
-        results[i] = program[outputs[i], 3] if outputs[i] >= 0 else outputs[i]
+        results[i] = targets[outputs[i]] if outputs[i] >= 0 else outputs[i]
     return program, results, registers
 
 
-@inner_njit(forceinline=True)
-def _step(a: int, b: int, c: int, p: int, p_inverse: float) -> int:
-    total = _product(a, b, p, p_inverse) - p + c
-    return total + ((total >> 63) & p)
+@inlined
+def _step(a: int, b: int, c: int, p: int) -> int:
+    return words.nonnegative(words.product(a, b, p) - p + c, p)
 
 
 @inner_njit()
 def _multiply(a: Signed, b: Signed, target: Signed, p: int) -> None:
-    p_inverse = 1.0 / p
     for j in range(len(target)):
-        target[j] = _product(a[j], b[j], p, p_inverse)
+        target[j] = words.product(a[j], b[j], p)
 
 
 @inner_njit()
@@ -74,12 +62,7 @@ def _invert(tree: Signed, inverses: Signed, width: int, p: int) -> None:
     while half:
         _multiply(tree[2 * half : 3 * half], tree[3 * half : 4 * half], tree[half : 2 * half], p)
         half //= 2
-    larger, smaller, before, inverse = p, tree[1], 0, 1
-    while smaller > 1:
-        quotient = larger // smaller
-        larger, smaller = smaller, larger - quotient * smaller
-        before, inverse = inverse, before - quotient * inverse
-    inverses[1] = inverse + ((inverse >> 63) & p)
+    inverses[1] = words.nonnegative(words.inverse(tree[1], p), p)
     half = 1
     while half < width:
         both = inverses[half : 2 * half]
@@ -88,7 +71,7 @@ def _invert(tree: Signed, inverses: Signed, width: int, p: int) -> None:
         half *= 2
 
 
-@cached_njit(nogil=True)
+@kernel
 def run(
     program: Operands,
     results: Operands,
@@ -100,8 +83,7 @@ def run(
     valid: NDArray[np.bool_],
 ) -> None:
     """Fill `values` and `valid`, from what `allocate` gave."""
-    count, p_inverse = len(valid), 1.0 / p
-    most = _MOST_LANES
+    count, most = len(valid), _MOST_LANES
     while most > _FEWEST_LANES and most * registers > _CACHED_RESIDUES:
         most //= 2
     memory = np.empty((registers, min(most, 2 * count)), np.int64)
@@ -128,18 +110,18 @@ def run(
             elif a < 0 and c < 0:
                 scale, shift = constants[~a], constants[~c]
                 for j in range(width):
-                    memory[target, j] = _step(memory[b, j], scale, shift, p, p_inverse)
+                    memory[target, j] = _step(memory[b, j], scale, shift, p)
             elif a < 0:
                 scale = constants[~a]
                 for j in range(width):
-                    memory[target, j] = _step(memory[b, j], scale, memory[c, j], p, p_inverse)
+                    memory[target, j] = _step(memory[b, j], scale, memory[c, j], p)
             elif c < 0:
                 shift = constants[~c]
                 for j in range(width):
-                    memory[target, j] = _step(memory[a, j], memory[b, j], shift, p, p_inverse)
+                    memory[target, j] = _step(memory[a, j], memory[b, j], shift, p)
             else:
                 for j in range(width):
-                    memory[target, j] = _step(memory[a, j], memory[b, j], memory[c, j], p, p_inverse)
+                    memory[target, j] = _step(memory[a, j], memory[b, j], memory[c, j], p)
         for i in range(len(results)):
             for j in range(lanes):
                 values[i, start + j] = memory[results[i], j] if results[i] >= 0 else constants[~results[i]]

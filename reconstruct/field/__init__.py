@@ -1,4 +1,4 @@
-"""Arithmetic modulo a prime below 2^63. Only `modular`, `kernels` and `cache` import numba."""
+"""Arithmetic modulo a prime below 2^63. Only `modular` and `compiled` import numba."""
 
 from .array import FieldArray
 from .primes import random_prime

@@ -31,9 +31,9 @@ class _Compiler:
         self.products += products
         if self.products < self.BREAK_EVEN:
             return None
-        from . import kernels
+        from .compiled import arrays
 
-        return kernels if kernels.COMPILED else None
+        return arrays if arrays.COMPILED else None
 
 
 _compiler = _Compiler()

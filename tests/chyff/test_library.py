@@ -40,7 +40,7 @@ def test_kernels_load_where_no_cache_can_be_written():
         "import tempfile\n"
         "def read_only(*args, **keywords): raise PermissionError\n"
         "tempfile.TemporaryFile = read_only  # how numba tries a folder\n"
-        "import chyff.algebra.compiled.ring, chyff.algebra.lanes.kernel, reconstruct.field.kernels\n"
+        "import chyff.algebra.compiled.ring, chyff.algebra.lanes.kernel, reconstruct.field.modular\n"
         "assert reconstruct.field.modular.multiply(3.0, 4.0, 11.0, 1 / 11) == 1"
     )
     assert "numba" in modules

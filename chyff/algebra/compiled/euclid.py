@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mod_poly_ctx
 
-from chyff.algebra.compiled.linear import (
+from reconstruct.field.compiled.jit import AVX512, inlined, kernel
+from reconstruct.field.compiled.linear import (
     Balanced,
     FloatOrInt,
     inverse,
@@ -17,8 +18,7 @@ from chyff.algebra.compiled.linear import (
     to_polynomial,
     to_residues,
 )
-from chyff.algebra.compiled.simd import WIDTH, inlined, kernel, load, padded, store, zeros
-from reconstruct.field.modular import AVX512
+from reconstruct.field.compiled.simd import WIDTH, load, padded, store, zeros
 
 # Zeros between the polynomials, for the vectors that are read from before the start of one.
 _MARGIN = 2 * WIDTH

@@ -8,8 +8,9 @@ import numpy as np
 from flint import nmod_mat
 from numpy.typing import NDArray
 
-from chyff.algebra.compiled import simd
-from chyff.algebra.compiled.linear import (
+from reconstruct.field.compiled import simd
+from reconstruct.field.compiled.jit import inlined, kernel
+from reconstruct.field.compiled.linear import (
     Balanced,
     FloatOrInt,
     combine,
@@ -21,7 +22,7 @@ from chyff.algebra.compiled.linear import (
     to_residues,
     zeros,
 )
-from chyff.algebra.compiled.simd import WIDTH, inlined, kernel, load, store
+from reconstruct.field.compiled.simd import WIDTH, load, store
 
 Indices = NDArray[np.int64]
 

@@ -11,11 +11,13 @@ from weakref import ref
 import numpy as np
 from flint import nmod, nmod_poly
 
-from chyff.algebra.compiled import euclid, linear, transforms
-from chyff.algebra.compiled.linear import Balanced, FloatOrInt, balanced, to_integers, to_residues, zeros
-from chyff.algebra.compiled.simd import WIDTH, empty, kernel, load, padded, store
+from chyff.algebra.compiled import euclid, transforms
 from chyff.algebra.compiled.transforms import Floats
 from chyff.errors import LimitError
+from reconstruct.field.compiled import linear
+from reconstruct.field.compiled.jit import kernel
+from reconstruct.field.compiled.linear import Balanced, FloatOrInt, balanced, to_integers, to_residues, zeros
+from reconstruct.field.compiled.simd import WIDTH, empty, load, padded, store
 
 # A spectrum takes seven times the room of its element. This many serve a Pfaffian at eleven legs.
 _KEPT_SPECTRA = 256

@@ -16,8 +16,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from chyff.algebra.compiled.doubles import product, reduced
-from chyff.algebra.compiled.linear import (
+from reconstruct.field.compiled.doubles import product, reduced
+from reconstruct.field.compiled.jit import inlined, kernel
+from reconstruct.field.compiled.linear import (
     Balanced,
     FloatOrInt,
     balanced,
@@ -25,18 +26,7 @@ from chyff.algebra.compiled.linear import (
     plus_products,
     to_floats,
 )
-from chyff.algebra.compiled.simd import (
-    WIDTH,
-    Lanes,
-    empty,
-    inlined,
-    kernel,
-    load,
-    rint,
-    shuffle,
-    splat,
-    store,
-)
+from reconstruct.field.compiled.simd import WIDTH, Lanes, empty, load, rint, shuffle, splat, store
 
 Floats: TypeAlias = NDArray[np.float64]
 

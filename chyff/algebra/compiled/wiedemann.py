@@ -14,7 +14,12 @@ from flint import nmod, nmod_mat
 from numpy.typing import NDArray
 
 from chyff.algebra.compiled.euclid import minimal_polynomial
-from chyff.algebra.compiled.linear import (
+from chyff.algebra.compiled.recurrence import extended, recurrence
+from chyff.algebra.krylov import Moments
+from chyff.duality.pencil import Pencil, pencil
+from chyff.kinematics.invariants import Kinematics
+from reconstruct.field.compiled.jit import kernel
+from reconstruct.field.compiled.linear import (
     Balanced,
     FloatOrInt,
     combine,
@@ -25,11 +30,7 @@ from chyff.algebra.compiled.linear import (
     to_residues,
     zeros,
 )
-from chyff.algebra.compiled.recurrence import extended, recurrence
-from chyff.algebra.compiled.simd import WIDTH, kernel, load, store
-from chyff.algebra.krylov import Moments
-from chyff.duality.pencil import Pencil, pencil
-from chyff.kinematics.invariants import Kinematics
+from reconstruct.field.compiled.simd import WIDTH, load, store
 
 # More probes save steps, and cost time in `recurrence`. At ten legs the steps take twice as long as that, as
 # measured. Twice the probes would save a sixth of the first, and add a third to the second.

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chyff.algebra.lanes import opcodes as op
-from reconstruct.field.modular import cached_njit, inner_njit, multiply, reduce
+from reconstruct.field.compiled.doubles import multiply, reduce
+from reconstruct.field.compiled.jit import cached_njit, inner_njit
 
 # Eight vectors of AVX-512: enough to hide the latency of a product, and to spread the cost of an instruction.
 LANES = 64

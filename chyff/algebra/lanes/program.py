@@ -14,8 +14,9 @@ from chyff import cores
 from chyff.algebra.lanes import opcodes as op
 from chyff.algebra.lanes.tracing import Traced, TracingAlgebra
 from chyff.algebra.punctures import Punctures
+from reconstruct.field.registers import aligned_registers, allocate
 
-# The bound of `reconstruct.field.modular`, whose arithmetic the kernel uses.
+# The bound of `reconstruct.field.compiled.doubles`, whose arithmetic the kernel uses.
 PRIME_BITS = 50
 # Starting a thread costs about as much as this many instructions times their heights, on one point.
 _WORK_PER_THREAD = 1_000_000
@@ -72,7 +73,7 @@ class LaneProgram:
         constants = np.array([constant % prime for constant in self._constants], np.float64)
 
         def work(span: tuple[int, int]) -> None:
-            registers = _aligned(self._registers, LANES)
+            registers = aligned_registers(self._registers * LANES).reshape(-1, LANES)
             run(self._instructions, self._plan, constants, inputs, outputs, valid, registers, prime, *span)
 
         blocks = -(-count // LANES)
@@ -87,13 +88,6 @@ class LaneProgram:
         return outputs, valid
 
 
-def _aligned(rows: int, lanes: int) -> NDArray[np.float64]:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
-    memory = np.zeros(rows * lanes + 8)
-    start = -memory.ctypes.data % 64 // 8
-    return memory[start : start + rows * lanes].reshape(rows, lanes)
-
-
 def _allotted(algebra: TracingAlgebra, outputs: Sequence[Traced]) -> tuple[NDArray[np.int64], int]:
     """The instructions that the outputs need, and how many registers; each is reused once it is dead."""
     sinks: dict[Traced, list[tuple[int, int]]] = defaultdict(list)
@@ -101,26 +95,29 @@ def _allotted(algebra: TracingAlgebra, outputs: Sequence[Traced]) -> tuple[NDArr
         for place, value in enumerate(values):
             sinks[value].append((opcode, place))
 
-    last_use = {value: value for value in (*sinks, algebra.solved)}
-    for value in reversed(algebra.tape.values.values()):
-        if value in last_use:
-            for operand in (value.first, value.second):
-                if isinstance(operand, Traced) and last_use.get(operand, operand) is operand:
-                    last_use[operand] = value
+    # Going backwards, the first reader that is met is the last to run. A value without one is not needed.
+    last_reads: dict[Traced, int] = {}
+    steps: dict[Traced, int] = {}
+    for step, value in reversed(list(enumerate(algebra.tape.values.values()))):
+        if value in last_reads or value in sinks or value is algebra.solved:
+            steps[value] = step
+            for read in (value, value.first, value.second):
+                if isinstance(read, Traced):
+                    last_reads.setdefault(read, step)
+
+    # Scalars and elements have registers of their own, and each kind counts only its own steps.
+    register: dict[Traced, int] = {}
+    end = algebra.plan.end
+    for height in sorted({value.height for value in steps}):
+        same = [value for value in reversed(steps) if value.height == height]
+        own_steps, reads = [steps[value] for value in same], [last_reads[value] for value in same]
+        starts = end + height * allocate(np.searchsorted(own_steps, reads, "right") - 1)
+        register.update(zip(same, starts.tolist(), strict=True))
+        end = int(starts.max()) + height
 
     rows: list[tuple[int, ...]] = []
-    register: dict[Traced, int] = {}
-    free: dict[int, list[int]] = defaultdict(list)
-    end = algebra.plan.end
-    for value in filter(last_use.__contains__, algebra.tape.values.values()):
-        if not free[value.height]:
-            free[value.height].append(end)
-            end += value.height
-        register[value] = free[value.height].pop()
+    for value in reversed(steps):
         operands = [register[x] if isinstance(x, Traced) else x for x in (value.first, value.second)]
         rows.append((value.opcode, value.height, register[value], *operands))
         rows += [(opcode, 1, place, register[value], 0) for opcode, place in sinks.get(value, ())]
-        for used in dict.fromkeys((value.first, value.second, value)):
-            if isinstance(used, Traced) and last_use[used] is value:
-                free[used.height].append(register[used])
     return np.array(rows, dtype=np.int64), end

@@ -1,1 +1,1 @@
-"""The recursion's compiled loops, one file for each kind of number. Importing one loads numba."""
+"""The recursion's kernels: a tape on each kind of number, and the orders. Importing one loads numba."""

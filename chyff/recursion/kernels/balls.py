@@ -10,8 +10,9 @@ limb. So only the last limb loses anything.
 import numpy as np
 from numpy.typing import NDArray
 
-from chyff.algebra.compiled.simd import WIDTH, Lanes, fma, inlined, kernel, load, negated, splat, store
 from chyff.recursion.kernels.floats import IM, RE, Floats, two_sum
+from reconstruct.field.compiled.jit import inlined, kernel
+from reconstruct.field.compiled.simd import WIDTH, Lanes, fma, load, splat, store
 
 LIMB = 2 * WIDTH
 # Bounds are computed in doubles, so they are rounded up. A size is at least the floor, which stands for all
@@ -36,7 +37,7 @@ def _add_product(registers: Floats, limb: int, last: int, a: Lanes, re: Lanes, i
     high_re, high_im = a * re, a * im
     _add(registers, limb, last, high_re, high_im)
     if limb < last:
-        _add(registers, limb + LIMB, last, fma(a, re, negated(high_re)), fma(a, im, negated(high_im)))
+        _add(registers, limb + LIMB, last, fma(a, re, -high_re), fma(a, im, -high_im))
 
 
 @inlined
@@ -94,7 +95,7 @@ def run(
                     for j in range(0, error - i, LIMB):
                         u, v = load(registers, b + j + RE), load(registers, b + j + IM)
                         _add_product(registers, first + i + j, last, x, u, v)
-                        _add_product(registers, first + i + j, last, y, negated(v), u)
+                        _add_product(registers, first + i + j, last, y, -v, u)
                 radius = fma(load(registers, a + error + WIDTH), load(registers, b + error), radius)
                 radius = fma(load(registers, a + error), load(registers, b + error + WIDTH), radius)
             store(registers, first + error, radius)

@@ -10,7 +10,8 @@ Input k is column `columns[k]` of `rows`, which has a row for each point, or `co
 import numpy as np
 from numpy.typing import NDArray
 
-from chyff.algebra.compiled.simd import WIDTH, Lanes, fma, inlined, kernel, load, negated, splat, store
+from reconstruct.field.compiled.jit import inlined, kernel
+from reconstruct.field.compiled.simd import WIDTH, Lanes, fma, load, splat, store
 
 RECIPROCAL = -1
 RE, IM, LOW = 0, WIDTH, 2 * WIDTH
@@ -46,7 +47,7 @@ def _unary(registers: Floats, operation: int, source: int, target: int) -> None:
             registers[target + lane] = 1.0 / registers[target + lane]
         scale = load(registers, target)
         store(registers, target + RE, re * scale)
-        store(registers, target + IM, negated(im) * scale)
+        store(registers, target + IM, -im * scale)
     else:
         for lane in range(WIDTH):
             registers[target + RE + lane] = (registers[source + RE + lane] == 0) & (
@@ -108,7 +109,7 @@ def _plus_product(
 ) -> tuple[Lanes, Lanes]:
     product = a * b
     high, error = two_sum(total[0], product)
-    return high, total[1] + (error + fma(a, b_low, fma(a_low, b, fma(a, b, negated(product)))))
+    return high, total[1] + (error + fma(a, b_low, fma(a_low, b, fma(a, b, -product))))
 
 
 @inlined
@@ -119,7 +120,7 @@ def _plus_term(
     y, y_low = load(registers, a + IM), load(registers, a + IM + LOW)
     u, u_low = load(registers, b + RE), load(registers, b + RE + LOW)
     v, v_low = load(registers, b + IM), load(registers, b + IM + LOW)
-    re = _plus_product(_plus_product(re, x, x_low, u, u_low), negated(y), negated(y_low), v, v_low)
+    re = _plus_product(_plus_product(re, x, x_low, u, u_low), -y, -y_low, v, v_low)
     return re, _plus_product(_plus_product(im, x, x_low, v, v_low), y, y_low, u, u_low)
 
 
@@ -157,7 +158,7 @@ def run_double_doubles(
             if count == RECIPROCAL:
                 # Newton's step: r + r·(1 - x·r).
                 r_re, r_im = load(registers, target + RE), load(registers, target + IM)
-                d_re, d_im = (splat(1.0) - re[0]) - re[1], negated(im[0] + im[1])
+                d_re, d_im = (splat(1.0) - re[0]) - re[1], -(im[0] + im[1])
                 re, im = (r_re, r_re * d_re - r_im * d_im), (r_im, r_re * d_im + r_im * d_re)
             if count >= RECIPROCAL:
                 _keep(registers, target + RE, re)

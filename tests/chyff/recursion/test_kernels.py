@@ -20,9 +20,9 @@ PRIMES = [1048583, 2**26 - 5, PRIME, 2**50 + 55, 2**63 - 25]
 
 
 def test_the_kernels_have_the_lanes_of_the_tape():
-    from chyff.recursion.kernels import doubles, words
+    from chyff.recursion.kernels import modular
 
-    assert doubles.LANES == words.LANES == tape.LANES
+    assert modular.LANES == tape.LANES
 
 
 @pytest.mark.parametrize("prime", PRIMES)

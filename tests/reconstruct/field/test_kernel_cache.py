@@ -97,6 +97,24 @@ def test_the_cache_beside_the_source_is_keyed_alike(package, monkeypatch):
     assert not package.cache.exists()
 
 
+def test_a_constant_that_is_computed_at_import_is_part_of_the_key(package, monkeypatch):
+    package.edit("constants", "SHIFT = 100", "import os\nSHIFT = int(os.environ['OWN_SHIFT'])")
+    for shift in 100, 200:
+        monkeypatch.setenv("OWN_SHIFT", str(shift))
+        assert [package.run(), package.run()] == [(1001 + shift, True), (1001 + shift, False)]
+
+
+@pytest.mark.parametrize(
+    "statement",
+    ["from . import overloads", "from .overloads import *", "try: import own.overloads as o\nfinally: pass"],
+)
+def test_overloads_are_followed_through_every_kind_of_import(package, statement):
+    package.edit("main", "import own.overloads", statement)
+    assert [package.run(), package.run()] == [(1101, True), (1101, False)]
+    package.edit("overloads", "1000", "2000")
+    assert package.run() == (2101, True)
+
+
 def test_an_upgrade_during_a_run_leaves_no_old_code_under_the_new_key(package):
     old = package.imported()
     package.edit("helper", "x + SHIFT", "x - SHIFT")
@@ -157,5 +175,5 @@ def test_a_numba_without_the_private_options_still_compiles(monkeypatch):
 
 
 def test_a_numba_with_another_cache_still_compiles(package, monkeypatch):
-    monkeypatch.setitem(sys.modules, "reconstruct.field.cache", None)
+    monkeypatch.setitem(sys.modules, "reconstruct.field.compiled.cache", None)
     assert [package.run(), package.run()] == [(1101, True), (1101, True)]

@@ -1,10 +1,11 @@
-"""Compiled kernels on disk. Importing this loads numba.
+"""Compiled kernels on disk.
 
 numba's own cache does not notice a change in another file, fails on a damaged entry, and keeps an index that
 processes overwrite for one another. This one keeps numba's folders and its way of saving machine code. Each
 kernel has one file for each signature and processor, put in place in one step, and there is no index. The
-file begins with a checksum over the kernel's fingerprint and the code, so a file that is stale, cut short or
-damaged is never loaded: the kernel is compiled again, and the file replaced.
+file has a checksum, a line that names the modules that the kernel came from, and the code. The checksum
+covers the rest of the file, the kernel's contents and the source of those modules. So a file that is stale,
+cut short or damaged is never loaded: the kernel is compiled again, and the file replaced.
 """
 
 import hashlib
@@ -21,9 +22,9 @@ from numba.core import config
 from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.serialize import dumps
 
-from reconstruct.field.fingerprint import closure_digest, digest, fingerprint
+from reconstruct.field.compiled.fingerprint import Contents, digest, own_parts, sources_digest, with_imports
 
-_FORMAT = 1
+_FORMAT = 2
 # The settings of numba that change the code that it makes.
 _SETTINGS = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
 
@@ -48,10 +49,12 @@ class KernelCache(NullCache):
             if "<" in self._name:
                 # numba tells closures apart by a count, which is repeated in another process. Loading two
                 # with one count would bind both to the code of the first.
-                self._function.__qualname__ = f"{self._name}_{closure_digest(self._function)[:16]}"
+                self._function.__qualname__ = (
+                    f"{self._name}_{Contents(own_parts(self._function)).digest[:16]}"
+                )
             content = self._path(signature, context.codegen()).read_bytes()
-            checksum, code = content[:32], content[32:]
-            if checksum == self._checksum(signature, context.codegen(), code):
+            names, _, code = content[32:].partition(b"\n")
+            if content[:32] == self._checksum(signature, context.codegen(), names, code):
                 return self._numba.rebuild(context, pickle.loads(code))
         return None
 
@@ -60,8 +63,9 @@ class KernelCache(NullCache):
         with suppress(Exception):
             if self._numba.check_cachable(compiled):
                 code = dumps(self._numba.reduce(compiled))
-                checksum = self._checksum(signature, compiled.codegen, code)
-                _replace(self._path(signature, compiled.codegen), checksum + code)
+                names = " ".join(with_imports(Contents(self._function).modules)).encode()
+                checksum = self._checksum(signature, compiled.codegen, names, code)
+                _replace(self._path(signature, compiled.codegen), checksum + names + b"\n" + code)
 
     def _variant(self, signature: Any, codegen: Any) -> str:
         """What tells apart the files of one kernel that are good at the same time."""
@@ -74,8 +78,9 @@ class KernelCache(NullCache):
         name = "".join(letter for letter in stem if letter not in "<>")
         return Path(self.cache_path, f"{name}.{self._variant(signature, codegen)[:20]}.nbc")
 
-    def _checksum(self, signature: Any, codegen: Any, code: bytes) -> bytes:
-        key = digest(self._variant(signature, codegen), fingerprint(self._function))
+    def _checksum(self, signature: Any, codegen: Any, names: bytes, code: bytes) -> bytes:
+        sources = sources_digest(names.decode().split())
+        key = digest(self._variant(signature, codegen), Contents(self._function).digest, names, sources)
         return hashlib.sha256(key.encode() + code).digest()
 
 

@@ -15,8 +15,9 @@ from numba import types
 from numba.extending import overload
 from numpy.typing import NDArray
 
-from chyff.algebra.compiled import doubles, simd, words
-from chyff.algebra.compiled.simd import WIDTH, empty, first, inlined, kernel, load, padded, splat, store
+from reconstruct.field.compiled import doubles, simd, words
+from reconstruct.field.compiled.jit import inlined, kernel
+from reconstruct.field.compiled.simd import WIDTH, empty, first, load, padded, splat, store
 
 Balanced: TypeAlias = NDArray[Any]
 """Residues between -p/2 and p/2, held as their prime is."""
@@ -135,9 +136,5 @@ def multiply_add(a: FloatOrInt, b: FloatOrInt, c: FloatOrInt, p: FloatOrInt) -> 
 @kernel
 def inverse(a: FloatOrInt, p: FloatOrInt) -> FloatOrInt:
     """1/a, for a residue that is not 0."""
-    before, rest, earlier, cofactor = int(p), int(abs(a)), 0, 1
-    while rest > 1:
-        quotient = before // rest
-        before, rest = rest, before - quotient * rest
-        earlier, cofactor = cofactor, earlier - quotient * cofactor
-    return type(p)(cofactor if a > 0 else -cofactor)
+    result = words.inverse(int(abs(a)), int(p))
+    return type(p)(result if a > 0 else -result)

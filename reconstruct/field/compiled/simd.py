@@ -2,14 +2,16 @@
 
 Numba vectorises only long inner loops, and cannot keep eight running sums in one register or shuffle
 them. These are LLVM's own vectors, so they compile for any processor. They have +, - and *, also with a
-scalar on the right. Integers wrap around, and no index is checked.
+scalar on the right. Integers wrap around, and no index is checked. The conversions, `rint` and `fma` take
+single numbers too, so one formula serves both a vector and a loop that the compiler vectorises.
 
 A vector is one register with AVX-512, two with AVX2 and four on ARM. All that is here is native to all three,
-except the product of integers and `to_integer`.
+except the product of integers.
 """
 
 import operator
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,14 +20,15 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from reconstruct.field.modular import AVX512, cached_njit, inner_njit
+from reconstruct.field.compiled.jit import AVX512, COMPILED, kernel
 
 Lanes: TypeAlias = Any
 
 WIDTH = 8
 
-kernel = cached_njit(nogil=True, error_model="numpy")
-inlined = inner_njit(forceinline=True, error_model="numpy")
+# The bits of a float within 2^51 of this one count its distance from it. So an addition converts between
+# floats and integers, for which AVX2 has no vector instruction.
+_FRAME = 1.5 * 2.0**52
 
 
 class _VectorType(types.Type):
@@ -58,11 +61,35 @@ def _repeated(builder: Any, scalar: Any) -> Any:
     return _shuffled(builder, builder.insert_element(empty, scalar, ir.IntType(32)(0)), empty, [0] * WIDTH)
 
 
+def _typed_like(element: Any, *kinds: Any) -> Any:
+    """The type of a vector of this element if any of the kinds is a vector, and else of one element."""
+    return _VectorType(element) if any(isinstance(kind, _VectorType) for kind in kinds) else element
+
+
+def _constant(like: Any, value: float) -> Any:
+    """An int64 or a float64 for LLVM: eight copies if `like` is a vector."""
+    element = ir.DoubleType() if isinstance(value, float) else ir.IntType(64)
+    if isinstance(like.type, ir.VectorType):
+        return ir.Constant(ir.VectorType(element, WIDTH), [value] * WIDTH)
+    return element(value)
+
+
+def _bits_of(like: Any, value: float) -> Any:
+    return _constant(like, int(np.float64(value).view(np.int64)))
+
+
 def _llvm(name: str) -> Callable[..., Any]:
+    """LLVM's own function of floats. Among vectors, a single number is repeated."""
+
     def build(builder: Any, *arguments: Any) -> Any:
-        kind = ir.FunctionType(arguments[0].type, [argument.type for argument in arguments])
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
-        return builder.call(function, arguments)
+        values, suffix = list(arguments), "f64"
+        if any(isinstance(x.type, ir.VectorType) for x in arguments):
+            values = [x if isinstance(x.type, ir.VectorType) else _repeated(builder, x) for x in arguments]
+            suffix = f"v{WIDTH}f64"
+        kind = ir.FunctionType(values[0].type, [x.type for x in values])
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.{suffix}"), values
+        )
 
     return build
 
@@ -107,29 +134,21 @@ def first(_: Any, vector: Any) -> Any:
     )
 
 
-def _integers(value: int) -> Any:
-    return ir.Constant(ir.VectorType(ir.IntType(64), WIDTH), [value] * WIDTH)
-
-
-def _floats(value: float) -> Any:
-    return ir.Constant(ir.VectorType(ir.DoubleType(), WIDTH), [value] * WIDTH)
-
-
-def _bits_of(value: float) -> Any:
-    return _integers(int(np.float64(value).view(np.int64)))
+def _unframed(builder: Any, written: Any, frame: float) -> Any:
+    """The float with these bits, less the frame."""
+    offset = _constant(written, frame)
+    return builder.fsub(builder.bitcast(written, offset.type), offset)
 
 
 def _halves(builder: Any, a: Any) -> tuple[Any, Any]:
     """Each half is written into the last digits of a float, and the rest of that float is taken off."""
 
-    def written(half: Any, frame: float) -> Any:
-        return builder.fsub(
-            builder.bitcast(builder.xor(half, _bits_of(frame)), _floats(0.0).type), _floats(frame)
-        )
+    def converted(half: Any, frame: float) -> Any:
+        return _unframed(builder, builder.xor(half, _bits_of(a, frame)), frame)
 
     # 2^63 is the sign bit of the high half.
-    high = written(builder.lshr(a, _integers(32)), 2.0**84 + 2.0**63)
-    return high, written(builder.and_(a, _integers(2**32 - 1)), 2.0**52)
+    high = converted(builder.lshr(a, _constant(a, 32)), 2.0**84 + 2.0**63)
+    return high, converted(builder.and_(a, _constant(a, 2**32 - 1)), 2.0**52)
 
 
 @intrinsic
@@ -142,52 +161,53 @@ def halves(_: Any, vector: Any) -> Any:
     return types.UniTuple(_FLOATS, 2)(_INTEGERS), generate
 
 
-@intrinsic
-def to_float(_: Any, vector: Any) -> Any:
-    def build(builder: Any, a: Any) -> Any:
-        return builder.sitofp(a, _floats(0.0).type) if AVX512 else builder.fadd(*_halves(builder, a))
-
-    return _operation(_FLOATS(_INTEGERS), build)
-
-
-@intrinsic
-def bits(_: Any, vector: Any) -> Any:
-    """The same bytes, read as integers."""
-    return _operation(_INTEGERS(_FLOATS), lambda builder, a: builder.bitcast(a, _integers(0).type))
+def _conversion(source: Any, target: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Makes an intrinsic of `build(builder, a)`, for a vector or a single number."""
+    return lambda build: intrinsic(
+        lambda _, a: _operation(_typed_like(target, a)(_typed_like(source, a)), build)
+    )
 
 
-@intrinsic
-def nearest(_: Any, vector: Any) -> Any:
-    """The nearest integers to floats below 2^51. They are the last digits of the sum with 1.5·2^52."""
-
-    def build(builder: Any, a: Any) -> Any:
-        total = builder.fadd(a, _floats(1.5 * 2.0**52))
-        return builder.sub(builder.bitcast(total, _integers(0).type), _bits_of(1.5 * 2.0**52))
-
-    return _operation(_INTEGERS(_FLOATS), build)
+@_conversion(types.int64, types.float64)
+def to_float(builder: Any, a: Any) -> Any:
+    """Any int64, rounded."""
+    return builder.sitofp(a, _constant(a, 0.0).type) if AVX512 else builder.fadd(*_halves(builder, a))
 
 
-@intrinsic
-def to_integer(_: Any, vector: Any) -> Any:
-    """Rounds towards zero."""
-    integers = ir.VectorType(ir.IntType(64), WIDTH)
-    return _operation(_INTEGERS(_FLOATS), lambda builder, a: builder.fptosi(a, integers))
+@_conversion(types.int64, types.float64)
+def short_to_float(builder: Any, a: Any) -> Any:
+    """An integer below 2^51 in size."""
+    if AVX512:
+        return builder.sitofp(a, _constant(a, 0.0).type)
+    return _unframed(builder, builder.add(a, _bits_of(a, _FRAME)), _FRAME)
 
 
-@intrinsic
-def rint(_: Any, vector: Any) -> Any:
-    return _operation(_FLOATS(_FLOATS), _llvm("rint"))
+@_conversion(types.float64, types.int64)
+def nearest(builder: Any, a: Any) -> Any:
+    """The nearest integer to a float below 2^51 in size."""
+    frame = _bits_of(a, _FRAME)
+    return builder.sub(builder.bitcast(builder.fadd(a, _constant(a, _FRAME)), frame.type), frame)
 
 
-@intrinsic
-def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c, rounded once."""
-    return _operation(_FLOATS(_FLOATS, _FLOATS, _FLOATS), _llvm("fma"))
+@_conversion(types.float64, types.int64)
+def bits(builder: Any, a: Any) -> Any:
+    """The same bytes, read as an integer."""
+    return builder.bitcast(a, _constant(a, 0).type)
 
 
-@intrinsic
-def negated(_: Any, vector: Any) -> Any:
-    return _operation(_FLOATS(_FLOATS), lambda builder, a: builder.fneg(a))
+def _fused(_: Any, a: Any, b: Any, c: Any) -> Any:
+    kinds = [_typed_like(types.float64, kind) for kind in (a, b, c)]
+    return _operation(_typed_like(types.float64, a, b, c)(*kinds), _llvm("fma"))
+
+
+def _fused_in_python(a: float, b: float, c: float) -> float:
+    return float(Fraction(float(a)) * Fraction(float(b)) + Fraction(float(c)))
+
+
+fma = intrinsic(_fused) if COMPILED else _fused_in_python
+"""(a, b, c): a·b + c, rounded once."""
+rint = _conversion(types.float64, types.float64)(_llvm("rint")) if COMPILED else np.rint
+"""(a): the nearest whole float."""
 
 
 def shuffle(*order: int) -> Any:
@@ -217,6 +237,8 @@ def _define(function: Any, instruction: str) -> None:
 _define(operator.add, "add")
 _define(operator.sub, "sub")
 _define(operator.mul, "mul")
+type_callable(operator.neg)(lambda context: lambda a: a if a == _FLOATS else None)
+lower_builtin(operator.neg, _FLOATS)(lambda context, builder, _, arguments: builder.fneg(*arguments))
 
 
 @kernel
