@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from chyff.checking.comparison.lanes import RootSum, on_lanes
 from chyff.checking.comparison.notation import Notation
 from chyff.checking.comparison.operations import number
 from chyff.checking.comparison.parsing import Parser, statements
 from chyff.checking.comparison.probing import read
-from chyff.checking.comparison.tape import TapeNumber
+from chyff.checking.comparison.roots import parts
+from chyff.checking.comparison.tape import TapeNumber, run
 from chyff.errors import InputError, LimitError
 from chyff.formula.evaluation import Evaluator
 from chyff.formula.nodes import Atom, Formula, Mandelstam, Symbol
@@ -76,14 +76,12 @@ class Candidate:
                 return point.one * couplings.get(atom.name, 1)
             return evaluate(atom) * scale if isinstance(atom, Mandelstam) else evaluate(atom)
 
-        found: dict[Word, RootSum] = {
-            o: {0: evaluate(self._formulas[o])} for o in orders if o in self._formulas
-        }
+        found = {o: evaluate(self._formulas[o]) for o in orders if o in self._formulas}
         if typed := tuple(order for order in orders if order in self._entries):
-            found.update(zip(typed, on_lanes(*self._steps(typed), point.one, atom), strict=True))
+            found.update(zip(typed, run(*self._steps(typed), point.one, atom), strict=True))
         table = np.zeros((len(orders), 4, len(lanes)), np.uint64)
         for row, order in enumerate(orders):
-            for power, column in found[order].items():
+            for power, column in parts(found[order]).items():
                 if not column.valid.all():
                     raise ZeroDivisionError
                 table[row, power] = column.values

@@ -1,17 +1,19 @@
 """An expression as a flat list of operations, evaluated modulo a prime without recursion.
 
-Its values lie in F_p[ζ]/(ζ⁴ + 1), which holds i = ζ² and √2 = ζ - ζ³ whatever the prime.
+Its values may hold i and √2: see `roots`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from itertools import count, repeat
+from typing import Any, TypeAlias
 
 from flint import nmod, nmod_poly
 
+from chyff.checking.comparison.roots import Residue, RootSum, inverse, parts
 from chyff.errors import LimitError
 from chyff.formula.nodes import Atom, Mandelstam
 
@@ -35,11 +37,8 @@ TapeNumber: TypeAlias = Fraction | Slot
 _OPERANDS = {"add": 2, "multiply": 2, "power": 1}
 
 
-class TapeStep(NamedTuple):
-    slot: int
-    operation: tuple[Any, ...]
-    spent: tuple[int, ...]
-    """The slots that no later step reads."""
+TapeStep: TypeAlias = tuple[int, tuple[Any, ...], tuple[int, ...]]
+"""A slot, its operation, and the slots that no later step reads."""
 
 
 class DividesByZero(ZeroDivisionError):
@@ -79,7 +78,7 @@ class Tape:
             if index in needed:
                 operation = self._operations[index]
                 operands = operation[1 : 1 + _OPERANDS.get(operation[0], 0)]
-                steps.append(TapeStep(index, operation, tuple({k for k in operands if k not in needed})))
+                steps.append((index, operation, tuple({k for k in operands if k not in needed})))
                 needed.update(operands)
         return steps[::-1], wanted
 
@@ -111,30 +110,10 @@ class Tape:
     def evaluate(
         self, outputs: Sequence[TapeNumber], prime: int, atom: Callable[[Atom], nmod]
     ) -> list[nmod_poly]:
-        wanted = list(map(self._slot, outputs))
-        modulus = nmod_poly([1, 0, 0, 0, 1], prime)
-        values: list[Any] = []
-        for operation in self._operations:
-            match operation:
-                case ("multiply", left, right):
-                    value = values[left] * values[right] % modulus
-                case ("add", left, right):
-                    value = values[left] + values[right]
-                case ("power", base, exponent, place):
-                    value = values[base]
-                    if exponent < 0:
-                        common, value, _ = value.xgcd(modulus)
-                        if common != 1:
-                            raise DividesByZero(place)
-                    value = value.pow_mod(abs(exponent), modulus)
-                case ("atom", leaf):
-                    value = nmod_poly([atom(leaf)], prime)
-                case ("number", number):
-                    value = nmod_poly([nmod(number.numerator, prime) / number.denominator], prime)
-                case (_, coefficients):
-                    value = nmod_poly(list(coefficients), prime)
-            values.append(value)
-        return [values[slot.index] for slot in wanted]
+        """The outputs at one point, as polynomials in ζ. Every operation is done, whether needed or not."""
+        wanted = [self._slot(output).index for output in outputs]
+        values = run(zip(count(), self._operations, repeat(())), wanted, nmod(1, prime), atom)
+        return [nmod_poly([parts(value).get(power, 0) for power in range(4)], prime) for value in values]
 
     def _binary(self, kind: str, left: TapeNumber, right: TapeNumber) -> Slot:
         first, second = self._slot(left), self._slot(right)
@@ -153,6 +132,36 @@ class Tape:
             self._known[operation] = Slot(len(self._operations))
             self._operations.append(operation)
         return self._known[operation]
+
+
+def run(
+    steps: Iterable[TapeStep], outputs: Sequence[int], one: Residue, atom: Callable[[Atom], Residue]
+) -> list[RootSum | Residue]:
+    """The outputs at one point or at many, as `one` is. Raises DividesByZero if any point does."""
+    values: dict[int, Any] = {}
+    for slot, operation, spent in steps:
+        match operation:
+            case ("multiply", left, right):
+                value = values[left] * values[right]
+            case ("add", left, right):
+                value = values[left] + values[right]
+            case ("power", base, exponent, place):
+                value = inverse(values[base]) if exponent < 0 else values[base]
+                if value is None:
+                    raise DividesByZero(place)
+                value = value ** abs(exponent)
+            case ("atom", leaf):
+                value = atom(leaf)
+            case ("number", number):
+                value = one * number.numerator
+                if number.denominator != 1:
+                    value = value / number.denominator
+            case (_, coefficients):
+                value = RootSum({power: one * c for power, c in enumerate(coefficients) if c})
+        values[slot] = value
+        for old in spent:
+            del values[old]
+    return [values[slot] for slot in outputs]
 
 
 def bounded(number: Fraction) -> Fraction:
