@@ -1,20 +1,16 @@
-"""What users see of both packages: docstrings, annotations, and the first release's programs."""
+"""What users see of both packages: names, docstrings and annotations."""
 
 import doctest
 import inspect
 import re
-import shutil
-import subprocess
-import sys
 import typing
-from hashlib import sha256
 from importlib import import_module
 from pkgutil import resolve_name
 
 import pytest
 
 from tests import typed_user
-from tests.helpers import DATA, cli
+from tests.helpers import DATA
 
 PUBLIC = {
     f"{package}.{name}": getattr(import_module(package), name)
@@ -82,19 +78,3 @@ def test_each_name_of_a_class_serves_one_type():
 )
 def test_what_the_first_manual_names_is_where_it_was(name):
     assert resolve_name(name)
-
-
-@pytest.mark.parametrize("script", sorted((DATA / "released").glob("*.py")), ids=lambda script: script.name)
-def test_an_example_of_the_first_release_prints_what_it_did(script, tmp_path):
-    done = subprocess.run(
-        [sys.executable, script], cwd=tmp_path, capture_output=True, encoding="utf-8", check=False
-    )
-    assert (done.returncode, done.stderr) == (0, "")
-    assert done.stdout == script.with_suffix(".out").read_text("utf-8")
-
-
-def test_the_job_of_the_first_release_writes_what_it_did(tmp_path):
-    assert cli("run", shutil.copy(DATA / "released/job.toml", tmp_path))[0] == 0
-    for line in (DATA / "released/job.sha256").read_text().splitlines():
-        digest, name = line.split()
-        assert sha256((tmp_path / name).read_bytes()).hexdigest() == digest

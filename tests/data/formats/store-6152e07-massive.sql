@@ -1,0 +1,10 @@
+PRAGMA application_id = 1919118963;
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE job (name TEXT);
+INSERT INTO "job" VALUES('chyff 1: BCJ numerator N(1,2,3,4,5,6,7) with a massive scalar pair at the point a2a8f4cbd85531db6d111b6fb36acef3, seed 0');
+CREATE TABLE work (key TEXT PRIMARY KEY, data BLOB, checksum INTEGER);
+INSERT INTO "work" VALUES('reconstruct/numbers/a0cc6f0ede872928c6f33e49afcc2e66/891079381646627',X'0FA9BC38424E0200',3501443666);
+INSERT INTO "work" VALUES('reconstruct/numbers/a0cc6f0ede872928c6f33e49afcc2e66/895535392894979',X'940B9A9111FF0200',1843633088);
+INSERT INTO "work" VALUES('reconstruct/numbers/a0cc6f0ede872928c6f33e49afcc2e66/600765341100077',X'171DDB47B45D0100',1183767720);
+COMMIT;
