@@ -172,7 +172,7 @@ def _recursion(quantity: Quantity, wide: bool, many: bool) -> list[_Option]:
     options = [(False, False, plain, 0.0, costs.PLAIN_BYTES + 100 * costs.outputs(quantity))]
     if not isinstance(recursion, Recursion) or recursion.vanishes:
         return options
-    loading = _loading("recursion.kernels.words" if wide else "recursion.kernels.doubles")
+    loading = _loading("recursion.kernels.modular")
     seconds, memory = costs.compiled_recursion(recursion, wide)
     # One tape serves every job with all orders, so it is likely to be there if the kernels are.
     recording = costs.recording(recursion, False) if loading or isinstance(recursion, Ordered) else 0

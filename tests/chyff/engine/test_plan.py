@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import pytest
 
@@ -21,7 +22,11 @@ def amplitude(legs, theory):
 
 @pytest.fixture
 def cold(monkeypatch):
-    monkeypatch.setattr(planner, "_loading", lambda kernels: 0.3)
+    def loading(kernels):
+        assert find_spec(f"chyff.{kernels}"), "the planner waits for a module that does not exist"
+        return 0.3
+
+    monkeypatch.setattr(planner, "_loading", loading)
 
 
 @pytest.mark.parametrize(
