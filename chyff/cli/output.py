@@ -5,15 +5,13 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from chyff.cli.flags import OutputFlags
 from chyff.errors import InputError
 from chyff.export import FORMATS, export_value
-from chyff.export.infix import infix
-from chyff.export.text import spell
+from chyff.export.text import one_line_each
 from chyff.files import check_writable, identity, write_atomically
 from chyff.kinematics.notices import warn
 from chyff.kinematics.rounded import RoundedPoint
@@ -63,8 +61,7 @@ class Destination:
         if self.format != "json":
             self.write(result.export(self.format))
         elif result.subject.kind == "matrix" and self.path is None:
-            printer = infix(partial(spell, legs=result.legs))
-            entries = [" ".join(" ".join(printer.lines(entry)).split()) for entry in result.formulas]
+            entries = one_line_each(result)
             self.write(json.dumps(shaped(result.subject, entries)) + "\n")
         else:
             self.write(to_json(result))

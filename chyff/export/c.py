@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from decimal import MAX_EMAX, MIN_EMIN, Context
+from fractions import Fraction
 from string import Template
 
 import chyff.export.c_source as c_source
-from chyff.export.contents import Contents, ExactValue, commas, rows
-from chyff.formula.nodes import Atom, Chain, Local, Mandelstam, Master, Polarization, Trace, Vector, Velocity
+from chyff.export.contents import Contents, ExactValue, in_brackets, rows
 from chyff.subjects.record import ResultRecord
 from reconstruct.printing.assignments import Assignments
 from reconstruct.printing.c import comment, integer, numbers, parts
@@ -15,17 +15,16 @@ from reconstruct.printing.tree import fraction
 
 
 def write(result: ResultRecord) -> str:
-    contents = Contents(result)
-    program = Assignments(
-        contents.in_momenta, variable="t[{}]", atom=lambda a: _atom(a, contents), integer=integer
-    )
+    contents = Contents(result, "c")
+    spell = contents.speller(lambda name: f"p[{contents.parameters.index(name)}] /* {name} */")
+    program = Assignments(contents.formulas, variable="t[{}]", atom=spell, integer=integer)
     matrix = contents.is_matrix
     fill = {
         "legs": result.legs,
         "type": "void" if matrix else "chyff_number",
-        "output": ", chyff_number *matrix" * matrix,
+        "output": ", chyff_number *matrix" if matrix else "",
         "finish": "formula(p, matrix)" if matrix else "return formula(p)",
-        "parameters": ", ".join(contents.symbols) or "none",
+        "parameters": ", ".join(contents.parameters) or "none",
     }
     usage = c_source.KINEMATICS_USAGE if result.legs else c_source.PARAMETERS_USAGE
     if matrix:
@@ -40,24 +39,20 @@ def write(result: ResultRecord) -> str:
         comment(header),
         numbers("chyff"),
         Template(c_source.POINT).substitute(fill) if result.legs else c_source.PARAMETERS,
-        c_source.DOT * contents.chains_or_traces,
-        c_source.WORD * (contents.mandelstams or contents.fields),
-        c_source.MANDELSTAM * contents.mandelstams,
-        c_source.CHAIN * contents.field_chains,
-        c_source.TRACE * contents.traces,
-        c_source.MASTER * contents.masters,
-        c_source.LADDER * contents.ladders,
+        *contents.preambles("c"),
         *_formula(program, matrix),
         Template(c_source.FROM_KINEMATICS if result.legs else c_source.FROM_PARAMETERS).substitute(
-            fill, polarized=int(contents.polarizations)
+            fill, polarized=int(contents.polarized)
         ),
     ]
-    return "\n".join(filter(None, sections))
+    return "\n".join(sections)
 
 
 def write_value(value: ExactValue) -> str:
-    if isinstance(value, list):
-        return "{" + ",\n ".join("{" + ", ".join(map(write_value, row)) + "}" for row in value) + "}"
+    return in_brackets(value, _number, "{}")
+
+
+def _number(value: Fraction) -> str:
     if value.denominator == 1 and abs(value) < 2**63:
         return str(value)
     if max(abs(value.numerator), value.denominator) < 2**53:
@@ -82,27 +77,3 @@ def _formula(program: Assignments, matrix: bool) -> list[str]:
         ending="\n    ".join(ending),
     )
     return [*functions, whole]
-
-
-def _atom(atom: Atom, contents: Contents) -> str:
-    match atom:
-        case Mandelstam(legs):
-            return f'mandelstam(p, "{commas(legs)}")'
-        case Chain(left, (), right):
-            return f"dot(p, {_vector(left)}, {_vector(right)})"
-        case Chain(left, fields, right):
-            return f'chain(p, {_vector(left)}, "{commas(fields)}", {_vector(right)})'
-        case Trace(fields):
-            return f'trace(p, "{commas(fields)}")'
-        case Master(order):
-            return f'master(p, "{commas(order)}")'
-        case Local(order):
-            return f'ladder(p, "{commas(order)}")'
-    return f"p[{contents.symbols.index(atom.name)}] /* {atom.name} */"
-
-
-def _vector(vector: Vector) -> str:
-    assert not isinstance(vector, Velocity)
-    return (
-        f"E({vector.leg})" if isinstance(vector, Polarization) else "|".join(f"K({i})" for i in vector.legs)
-    )

@@ -1,30 +1,17 @@
-"""What a result is made of, and so what an export has to define and to say."""
+"""A result as one language spells it, with all that its file has to define and to say."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from math import isqrt
 from typing import TypeAlias, TypeVar
 
 from chyff.errors import InputError
-from chyff.formula.nodes import (
-    Atom,
-    Chain,
-    Local,
-    Mandelstam,
-    Master,
-    Momentum,
-    Polarization,
-    Symbol,
-    Trace,
-    Velocity,
-    atoms,
-    without_velocity,
-)
+from chyff.formula.atoms.symbol import is_name
+from chyff.formula.nodes import Atom, Formula, Symbol, atoms, substituted
+from chyff.formula.part import Language, Preamble
 from chyff.subjects.record import ResultRecord
-from chyff.subjects.subject import PairSubject
 
 T = TypeVar("T")
 ExactValue: TypeAlias = Fraction | list[list[Fraction]]
@@ -36,89 +23,105 @@ _ASCII = str.maketrans(
     | {"\\": "?"}
 )
 
+_PHYSICAL = Preamble(
+    place=100,
+    legend="The momenta sum to zero. No coupling, i or sqrt(2) is included.",
+    latex=r"The momenta sum to zero. No coupling, $i$ or $\sqrt2$ is included.",
+)
+
 
 class Contents:
-    def __init__(self, result: ResultRecord) -> None:
-        self.subject = result.subject
-        self.legs = result.legs
-        self.is_matrix = result.subject.kind == "matrix"
-        self.is_physical = result.subject.kind in ("numerator", "amplitude")
-        self.atoms = list(dict.fromkeys(atom for formula in result.formulas for atom in atoms(formula)))
-        self.symbols = sorted(atom.name for atom in self.atoms if isinstance(atom, Symbol))
-        self.mandelstams = any(isinstance(atom, Mandelstam) for atom in self.atoms)
-        self.masters = any(isinstance(atom, Master) for atom in self.atoms)
-        self.ladders = any(isinstance(atom, Local) for atom in self.atoms)
-        self.traces = any(isinstance(atom, Trace) for atom in self.atoms)
-        chains = [atom for atom in self.atoms if isinstance(atom, Chain)]
-        ends = [end for chain in chains for end in (chain.left, chain.right)]
-        self.chains_or_traces = self.traces or bool(chains)
-        self.field_chains = self.traces or any(chain.fields for chain in chains)
-        self.fields = self.masters or self.ladders or self.field_chains
-        self.pair = result.subject.pair if isinstance(result.subject, PairSubject) else ""
-        self.velocity = any(isinstance(end, Velocity) for end in ends)
-        self.in_momenta = tuple(map(without_velocity, result.formulas)) if self.velocity else result.formulas
-        """The formulas without v, for programs, which know only the legs' own vectors."""
-        self.momentum_sums = any(isinstance(end, Momentum) and len(end.legs) > 1 for end in ends)
-        self.polarization_vectors = any(isinstance(end, Polarization) for end in ends)
-        self.polarizations = any(map(is_polarized, self.atoms))
-        for name in self.symbols:
+    """In `formulas`, each atom that the language cannot spell has given way to its definition."""
+
+    def __init__(self, result: ResultRecord, language: Language) -> None:
+        subject = result.subject
+        self.legs, self._language = result.legs, language
+        self.is_matrix = subject.kind == "matrix"
+        self.title = "".join(c if c.isprintable() else "?" for c in " ".join(str(subject).split()))
+        """One line of printable characters. Each language still has to escape its own comment marks."""
+        self._spellings: dict[Atom, str] = {}
+        own = dict.fromkeys(atom for formula in result.formulas for atom in atoms(formula))
+        spellable = {atom: self._spellable(atom) for atom in own}
+        self.formulas = result.formulas
+        if any(atom is not formula for atom, formula in spellable.items()):
+            self.formulas = tuple(substituted(formula, spellable.__getitem__) for formula in self.formulas)
+        self.polarized = any(atom.polarized for atom in self._spellings)
+        self.parameters = sorted(atom.name for atom in self._spellings if isinstance(atom, Symbol))
+        for name in self.parameters:
             # Names are written into code, so this holds even for a formula that was put together by hand.
-            if not re.fullmatch("[A-Za-z][A-Za-z0-9]*", name):
+            if not is_name(name):
                 raise InputError(
                     f"the parameter {name!r} is not an ASCII letter followed by letters and digits"
                 )
 
-    @property
-    def title(self) -> str:
-        """One line of printable characters. Each format still has to escape its own comment marks."""
-        title = " ".join(str(self.subject).split())
-        return "".join(character if character.isprintable() else "?" for character in title)
+        self._preambles = _preambles(self._spellings)
+        # An atom that gave way is still explained, though no code is needed for it.
+        replaced = _preambles(atom for atom, formula in spellable.items() if atom is not formula)
+        self._preambles += [Preamble(p.place, p.legend) for p in replaced if p not in self._preambles]
+        if pair := getattr(subject, "pair", ""):
+            self._preambles.append(_massive(pair))
+        if subject.kind in ("numerator", "amplitude"):
+            self._preambles.append(_PHYSICAL)
+        self._preambles.sort(key=lambda preamble: preamble.place)
 
-    def conventions(self) -> list[str]:
-        """Lines that define the symbols in the formula."""
-        lines = []
-        if self.mandelstams:
-            lines.append("s_ij = k_i·k_j (not 2 k_i·k_j), s_I = ½(Σ_{i∈I} k_i)²")
-        if self.pair:
-            lines += [
-                f"Legs 1 and {self.legs} are {self.pair}s of any mass m, and the others are massless.",
-                "  If I holds just one of those two, s_I = ½((Σ_{i∈I} k_i)² - m²); so s_1j is still k_1·k_j.",
-            ]
-        if self.velocity:
-            lines.append(f"v = (k_1 - k_{self.legs})/2, which is m times the velocity")
-        if self.fields:
-            lines.append("F_i^{μν} = k_i^μ ε_i^ν - ε_i^μ k_i^ν")
-        if self.masters:
-            sign = "-" * (self.legs % 2)
-            lines += [
-                f"n(α) = {sign}Σ_ρ ε_1·F_ρ·ε_{self.legs} g(α without ρ), over the sub-words ρ of α, where",
-                "  g(H) = Σ_c (Y·F_c·k_1) g(H without c) / (k_1·Σ_{h∈H} k_h), over its sub-words c ≠ ∅,",
-                "  g(∅) = 1, and Y sums the momenta not in H that stand before the first leg of c in (1,α)",
-            ]
-        if self.ladders:
-            sign = "-" * (self.legs % 2)
-            lines += [
-                f"L(a,α,z) = {sign}Σ_ρ ε_a·F_ρ·ε_z g(α without ρ), over the sub-words ρ of α, where",
-                "  g(H) = -Σ_c (Y·F_{c without j}·ε_j) g(H without c) / |H|, over its sub-words c ≠ ∅,",
-                "  g(∅) = 1, j is the last leg of c, and Y sums the momenta not in H that stand before the",
-                "  first leg of c in (a,α)",
-            ]
-        if self.is_physical:
-            lines.append("The momenta sum to zero. No coupling, i or sqrt(2) is included.")
-        return lines
+    def speller(self, parameter: Callable[[str], str] = str) -> Callable[[Atom], str]:
+        """The spelling of each atom, where `parameter` spells the name of a parameter."""
+        return (self._spellings | {Symbol(name): parameter(name) for name in self.parameters}).__getitem__
+
+    def preambles(self, field: str) -> list[str]:
+        """The texts that this file needs, in order, from one field of each `Preamble`."""
+        texts = filter(None, (getattr(preamble, field) for preamble in self._preambles))
+        sign = "-" if self.legs % 2 else ""
+        return [text.replace("<legs>", str(self.legs)).replace("<sign>", sign) for text in texts]
+
+    def header(self) -> list[str]:
+        """The title, and lines that define the symbols in the formula."""
+        return [self.title, *(line for legend in self.preambles("legend") for line in legend.split("\n"))]
 
     def ascii_header(self) -> list[str]:
-        """The title and the conventions, for a comment in a program."""
-        lines = (line.replace("μν", "μ ν").translate(_ASCII) for line in (self.title, *self.conventions()))
-        return [line.encode("ascii", "replace").decode() for line in lines]
+        """The same, for a comment in a program."""
+        return list(map(in_ascii, self.header()))
+
+    def renamings(self, parameter: Callable[[str], str]) -> list[str]:
+        """A line on each parameter whose name the language has to change."""
+        return [
+            f"The parameter {name} is {parameter(name)}."
+            for name in self.parameters
+            if parameter(name) != name
+        ]
+
+    def _spellable(self, atom: Atom) -> Formula:
+        """The atom, or else its definition in atoms that the language can spell. Their spellings are kept."""
+        spelling = atom.spelling(self._language, self.legs)
+        if spelling is not None:
+            self._spellings[atom] = spelling
+            return atom
+        definition = atom.definition()
+        if definition is None:
+            raise InputError(f"{atom.encoded()} cannot be written in the format {self._language}")
+        return substituted(definition, self._spellable)
 
 
-def is_polarized(atom: Atom) -> bool:
-    if isinstance(atom, Chain):
-        return (
-            bool(atom.fields) or isinstance(atom.left, Polarization) or isinstance(atom.right, Polarization)
-        )
-    return isinstance(atom, Trace | Master | Local)
+def _preambles(held: Iterable[Atom]) -> list[Preamble]:
+    return list(dict.fromkeys(preamble for atom in held for preamble in atom.preambles()))
+
+
+def _massive(pair: str) -> Preamble:
+    mass = (
+        r"s_I = \tfrac12 ((\textstyle\sum_{i\in I} k_i)^2 - m^2)"
+        r" \text{ if } I \text{ holds just one of the legs } 1, <legs>"
+    )
+    return Preamble(
+        place=4,
+        legend=f"Legs 1 and <legs> are {pair}s of any mass m, and the others are massless.\n"
+        "  If I holds just one of those two, s_I = ½((Σ_{i∈I} k_i)² - m²); so s_1j is still k_1·k_j.",
+        latex=f"Legs 1 and <legs> are {pair}s of any mass $m$, and the others are massless.\n\n${mass}$.",
+        notebook=mass,
+    )
+
+
+def in_ascii(line: str) -> str:
+    return line.replace("μν", "μ ν").translate(_ASCII).encode("ascii", "replace").decode()
 
 
 def rows(entries: Sequence[T]) -> list[Sequence[T]]:
@@ -127,5 +130,9 @@ def rows(entries: Sequence[T]) -> list[Sequence[T]]:
     return [entries[start : start + size] for start in range(0, len(entries), size)]
 
 
-def commas(items: Sequence[object]) -> str:
-    return ",".join(map(str, items))
+def in_brackets(value: ExactValue, number: Callable[[Fraction], str], brackets: str) -> str:
+    """A number, or a matrix as a list of rows between the two characters of `brackets`."""
+    if not isinstance(value, list):
+        return number(value)
+    opening, closing = tuple(brackets)
+    return opening + ",\n ".join(opening + ", ".join(map(number, row)) + closing for row in value) + closing

@@ -6,9 +6,8 @@ import re
 from collections.abc import Sequence
 from string import Template
 
-from chyff.export.contents import Contents, ExactValue, commas, rows
+from chyff.export.contents import Contents, ExactValue, rows
 from chyff.export.infix import infix
-from chyff.formula.nodes import Atom, Chain, Local, Mandelstam, Master, Polarization, Trace, Vector, Velocity
 from chyff.subjects.record import ResultRecord
 from reconstruct.printing.form import FormInfix, comment
 from reconstruct.printing.tree import fraction
@@ -28,6 +27,7 @@ Set [k]: k1,...,k$legs;
 Set [e]: e1,...,e$legs;
 """
 
+# Every file defines s, chain, tr and n. Other atoms add their statements at $first and $last.
 _PROCEDURES = """\
 #procedure momentumSums
 * [K](i,...,j) is k_i + ... + k_j, and [kK](a,i,...,j) is k_a.(k_i + ... + k_j).
@@ -63,7 +63,7 @@ _PROCEDURES = """\
   repeat id chain([p]?,[a]?,?r,[q]?) =
     d_([p],[k][[a]]) * chain([e][[a]],?r,[q]) - d_([p],[e][[a]]) * chain([k][[a]],?r,[q]);
   id chain([p]?,[q]?) = d_([p],[q]);
-  #call momentumSums
+${last}  #call momentumSums
   #do leg = 1, $legs
     id k`leg'.k`leg' = 0;
     id e`leg'.k`leg' = 0;
@@ -71,7 +71,7 @@ _PROCEDURES = """\
 #endprocedure
 
 #procedure toInvariants
-  #call masters
+${first}  #call masters
   #call chains
   argument den;
     #call chains
@@ -80,7 +80,7 @@ _PROCEDURES = """\
 
 #procedure atPoint(values)
 * Each factor becomes a number before any product is multiplied out.
-  #call masters
+${first}  #call masters
   id [f]?{s,chain,tr}(?r) = [value]([f](?r));
   argument [value], den;
     #call chains
@@ -93,51 +93,25 @@ _PROCEDURES = """\
 #endprocedure
 """
 
-_LADDERS = """\
-Symbol [end];
-CFunctions L, [ends];
-
-#procedure ladders
-* L(a,alpha,z) in chains, like n(alpha) below. The leg before [end] is to be a polarisation.
-  repeat;
-    id once L([a]?,?w,[b]?) = $sign[order]([a],?w) * [ends]([a],[b]) * distrib_(0,0,[c],[g],?w);
-    id [c](?c) * [ends]([a]?,[b]?) = chain([e][[a]],?c,[e][[b]]);
-    repeat;
-      id [g]([a]?,?h) = -den(nargs_([a],?h)) * [H]([a],?h) * distrib_(0,0,[c],[g],[a],?h);
-      id [c] = 0;
-      id [c]([a]?,?c) * [order](?v,[a]?,?w) * [H](?u,[a]?,?h) =
-        chain([K](?v) - [K](?u),[a],?c,[end]) * [order](?v,[a],?w);
-    endrepeat;
-    id [g] * [order](?w) = 1;
-  endrepeat;
-  id chain(?c,[a]?,[end]) = chain(?c,[e][[a]]);
-  id den([a]?number_) = 1/[a];
-#endprocedure
-"""
-
 
 def write(result: ResultRecord) -> str:
-    contents = Contents(result)
-    printer = infix(_atom, FormInfix)
-    renamed = [
-        f"The parameter {name} is {_symbol(name)}." for name in contents.symbols if _symbol(name) != name
-    ]
-    header = contents.ascii_header()
-    header += ["", "den(x) is 1/x.", *(_USAGE if result.legs else renamed)]
-    lines = [*comment(header), ""]
+    contents = Contents(result, "form")
+    printer = infix(contents, _symbol, FormInfix)
+    usage = _USAGE if result.legs else contents.renamings(_symbol)
+    lines = [*comment([*contents.ascii_header(), "", "den(x) is 1/x.", *usage]), ""]
     if result.legs:
-        fill = {"legs": result.legs, "sign": "-" * (result.legs % 2)}
-        parts = [_DECLARATIONS, _PROCEDURES]
-        if contents.ladders:
-            parts[1:] = _LADDERS, _PROCEDURES.replace("  #call masters", "  #call ladders\n  #call masters")
-        if contents.velocity:
-            dots = "  id chain([p]?,[q]?) = d_([p],[q]);\n"
-            parts[-1] = "Vector v;\n\n" + parts[-1].replace(dots, f"{dots}  id v = k1/2 - k$legs/2;\n")
-        lines += [Template(part).substitute(fill) for part in parts]
+        fill = {
+            "legs": result.legs,
+            "sign": "-" if result.legs % 2 else "",
+            "first": "".join(f"  {statement}\n" for statement in contents.preambles("form_first")),
+            "last": "".join(f"  {statement}\n" for statement in contents.preambles("form_last")),
+        }
+        lines.append(Template(_DECLARATIONS).substitute(fill))
+        lines += [*contents.preambles("form"), Template(_PROCEDURES).substitute(fill)]
     else:
-        symbols = [f"Symbols {', '.join(map(_symbol, contents.symbols))};"] if contents.symbols else []
+        symbols = [f"Symbols {', '.join(map(_symbol, contents.parameters))};"] if contents.parameters else []
         lines += [*symbols, "CFunction den;", ""]
-    for name, formula in zip(_names(result.formulas, contents.is_matrix), result.formulas, strict=True):
+    for name, formula in zip(_names(contents.formulas, contents.is_matrix), contents.formulas, strict=True):
         lines += [f"Local {name} =", *printer.lines(formula, "  "), "  ;"]
     return "\n".join([*lines, ""])
 
@@ -153,30 +127,6 @@ def write_value(value: ExactValue) -> str:
 def _names(entries: Sequence[object], is_matrix: bool) -> list[str]:
     labels = range(1, len(rows(entries)) + 1)
     return [f"result{row}x{column}" for row in labels for column in labels] if is_matrix else ["result"]
-
-
-def _atom(atom: Atom) -> str:
-    match atom:
-        case Mandelstam(legs):
-            return f"s({commas(legs)})"
-        case Chain(left, fields, right):
-            ends = _vector(left), _vector(right)
-            if fields or "+" in "".join(ends):
-                return f"chain({commas([ends[0], *fields, ends[1]])})"
-            return ".".join(ends)
-        case Trace(fields):
-            return f"tr({commas(fields)})"
-        case Master(order):
-            return f"n({commas(order)})"
-        case Local(order):
-            return f"L({commas(order)})"
-    return _symbol(atom.name)
-
-
-def _vector(vector: Vector) -> str:
-    if isinstance(vector, Velocity):
-        return "v"
-    return f"e{vector.leg}" if isinstance(vector, Polarization) else "+".join(f"k{i}" for i in vector.legs)
 
 
 def _symbol(name: str) -> str:

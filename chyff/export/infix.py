@@ -4,29 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from chyff.export.contents import is_polarized
-from chyff.formula.nodes import Atom, Chain, Formula, atoms
+from chyff.export.contents import Contents, rows
+from chyff.formula.nodes import Atom, Formula, atoms
 from reconstruct.printing.infix import Infix
 
 
-def is_chain(atom: Formula) -> bool:
-    """A chain is spelled with dots, and needs brackets under a power or a fraction bar."""
-    return isinstance(atom, Chain)
+def is_compound(formula: Formula) -> bool:
+    return isinstance(formula, Atom) and formula.compound
 
 
 def holds_polarizations(formula: Formula) -> bool:
-    """Such a factor is written behind the coefficient of its term."""
-    return any(map(is_polarized, atoms(formula)))
+    if isinstance(formula, Atom):
+        return formula.polarized
+    return any(atom.polarized for atom in atoms(formula))
 
 
-def infix(spell: Callable[[Atom], str], kind: type[Infix] = Infix) -> Infix:
-    return kind(spell, compound=is_chain, apart=holds_polarizations)
+def infix(contents: Contents, parameter: Callable[[str], str] = str, kind: type[Infix] = Infix) -> Infix:
+    return kind(contents.speller(parameter), compound=is_compound, apart=holds_polarizations)
 
 
-def nested(entries: list[list[list[str]]], opening: str, closing: str) -> list[str]:
-    """A matrix as a list of rows, from the lines of each entry."""
-    rows = [
-        "\n".join([f"  {opening}", ",\n".join("\n".join(entry) for entry in row), f"  {closing}"])
-        for row in entries
-    ]
-    return [opening, ",\n".join(rows), closing]
+def matrix_lines(contents: Contents, printer: Infix, brackets: str) -> list[str]:
+    """A matrix as a list of rows, between the two characters of `brackets`."""
+    opening, closing = tuple(brackets)
+    entries = ["\n".join(printer.lines(entry, "    ")) for entry in contents.formulas]
+    table = ["\n".join([f"  {opening}", ",\n".join(row), f"  {closing}"]) for row in rows(entries)]
+    return [opening, ",\n".join(table), closing]

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from chyff.export.contents import Contents, ExactValue, commas, rows
-from chyff.export.infix import infix, nested
-from chyff.formula.nodes import Atom, Chain, Local, Mandelstam, Master, Polarization, Trace, Vector, Velocity
+from chyff.export.contents import Contents, ExactValue, in_brackets
+from chyff.export.infix import infix, matrix_lines
 from chyff.subjects.record import ResultRecord
 from reconstruct.printing.mathematica import comment, symbol
 from reconstruct.printing.tree import fraction
@@ -17,6 +16,7 @@ _USAGE = [
 ]
 
 # The same for every result, so that loading a second file changes nothing for the first.
+# Other atoms add rules of their own, which this one does not replace.
 _DEFINITION = """\
 toInvariants[formula_, point_ : {}] := Module[{dot, chain, without, before, g, master},
   dot[k[i_], k[j_]] := dot[k[i], k[j]] = If[i == j, 0, kk[Min[i, j], Max[i, j]] /. point];
@@ -51,74 +51,21 @@ toInvariants[formula_, point_ : {}] := Module[{dot, chain, without, before, g, m
 ];
 """
 
-# A rule of its own, which the one above does not replace when another file is loaded.
-_LADDERS = """\
-toInvariants[formula_ /; ! FreeQ[formula, L], point_ : {}] := Module[{chain, without, before, g, ladder},
-  chain[a_, word_, b_] := Dot @@ Join[{a}, F /@ word, {b}];
-  without[word_, part_] := Select[word, ! MemberQ[part, #] &];
-  before[{start___, leg_, ___}, h_, leg_] := k @@ Sort[without[{start}, h]];
-  g[order_, {}] := 1;
-  g[order_, h : {__}] := g[order, h] = -Total[
-    (chain[before[order, h, First[#]], Most[#], e[Last[#]]] g[order, without[h, #]] &) /@ Rest[Subsets[h]]
-  ] / Length[h];
-  ladder[a_, alpha___, z_] := (-1)^Length[{alpha}] Total[
-    (chain[e[a], #, e[z]] g[{a, alpha}, without[{alpha}, #]] &) /@ Subsets[{alpha}]
-  ];
-  toInvariants[formula /. L -> ladder, point]
-];
-"""
-
-_VELOCITY = """\
-toInvariants[formula_ /; ! FreeQ[formula, v[_, _]], point_ : {}] := Module[{chain},
-  chain[a___, v[i_, j_], b___] := (chain[a, k[i], b] - chain[a, k[j], b]) / 2;
-  toInvariants[formula /. Dot -> chain /. chain -> Dot, point]
-];
-"""
-
 
 def write(result: ResultRecord) -> str:
-    contents = Contents(result)
-    printer = infix(_atom)
+    contents = Contents(result, "mathematica")
+    printer = infix(contents, _symbol)
     if contents.is_matrix:
-        body = nested(
-            [[printer.lines(entry, "    ") for entry in row] for row in rows(result.formulas)], "{", "}"
-        )
+        body = matrix_lines(contents, printer, "{}")
     else:
-        body = ["(", *printer.lines(result.formulas[0], "  "), ")"]
-    renamed = [
-        f"The parameter {name} is {_symbol(name)}." for name in contents.symbols if _symbol(name) != name
-    ]
-    header = [*contents.ascii_header(), *(_USAGE if result.legs else renamed)]
-    definitions = [_DEFINITION] * bool(result.legs) + [_LADDERS] * contents.ladders
-    definitions += [_VELOCITY] * contents.velocity
-    return "\n".join([*comment(header), "", *definitions, *body, ""])
+        body = ["(", *printer.lines(contents.formulas[0], "  "), ")"]
+    usage = _USAGE if result.legs else contents.renamings(_symbol)
+    definitions = [_DEFINITION, *contents.preambles("mathematica")] if result.legs else []
+    return "\n".join([*comment([*contents.ascii_header(), *usage]), "", *definitions, *body, ""])
 
 
 def write_value(value: ExactValue) -> str:
-    if isinstance(value, list):
-        return "{" + ",\n ".join("{" + ", ".join(map(fraction, row)) + "}" for row in value) + "}"
-    return fraction(value)
-
-
-def _atom(atom: Atom) -> str:
-    match atom:
-        case Mandelstam(legs):
-            return f"s[{commas(legs)}]"
-        case Chain(left, fields, right):
-            return ".".join([_vector(left), *(f"F[{leg}]" for leg in fields), _vector(right)])
-        case Trace(fields):
-            return f"tr[{'.'.join(f'F[{leg}]' for leg in fields)}]"
-        case Master(order):
-            return f"n[{commas(order)}]"
-        case Local(order):
-            return f"L[{commas(order)}]"
-    return _symbol(atom.name)
-
-
-def _vector(vector: Vector) -> str:
-    if isinstance(vector, Velocity):
-        return f"v[1,{vector.last}]"
-    return f"e[{vector.leg}]" if isinstance(vector, Polarization) else f"k[{commas(vector.legs)}]"
+    return in_brackets(value, fraction, "{}")
 
 
 def _symbol(name: str) -> str:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, cached_property
 from itertools import combinations, permutations
 from typing import Any
 
 from chyff.errors import ChyffError
 from chyff.export.contents import rows
+from chyff.formula.atoms.ordered import OfOrder
 from chyff.formula.evaluation import Evaluator
-from chyff.formula.nodes import Formula, Local, Mandelstam, Master, Product, Sum, Symbol
+from chyff.formula.nodes import Atom, Formula, Product, Sum
 from chyff.kinematics.invariants import Kinematics
 from chyff.subjects.record import ResultRecord
 
@@ -19,64 +20,61 @@ try:
 except ImportError:
     raise ChyffError("to_sympy needs SymPy: pip install sympy") from None
 
-# Written out, one n(α) has about 10³ operations at six legs and over ten times as many with each further leg.
-MAX_LEGS_WRITTEN_OUT = 6
-
-
-class n(sympy.Function):
-    """The master numerator n(α). `doit()` writes it out in the invariants."""
-
-    is_number = False
-    is_commutative = True
-
-    def doit(self, **hints: Any) -> Any:
-        return _invariants(len(self.args) + 2)(Master(tuple(map(int, self.args))))
-
-
-class L(sympy.Function):
-    """The local numerator of a half ladder. `doit()` writes it out in the invariants."""
-
-    is_number = False
-    is_commutative = True
-
-    def doit(self, **hints: Any) -> Any:
-        return _invariants(len(self.args))(Local(tuple(map(int, self.args))))
-
 
 def to_sympy(result: ResultRecord) -> Any:
-    legs = result.legs
-    written_out = _invariants(legs) if legs else None
-
-    @cache
-    def convert(formula: Formula) -> Any:
-        match formula:
-            case Sum(terms):
-                return sympy.Add(*map(convert, terms))
-            case Product(constant, factors):
-                powers = (convert(base) ** exponent for base, exponent in factors)
-                return sympy.Mul(sympy.Rational(constant.numerator, constant.denominator), *powers)
-            case Symbol(name):
-                return sympy.Symbol(name)
-            case Mandelstam(subset):
-                return _symbol("s", subset, legs)
-            case Master(order) if legs > MAX_LEGS_WRITTEN_OUT:
-                return n(*order)
-            case Local(order) if legs > MAX_LEGS_WRITTEN_OUT:
-                return L(*order)
-        assert written_out is not None
-        return written_out(formula)
-
-    entries = list(map(convert, result.formulas))
+    entries = list(map(SympyPrinter(result.legs).convert, result.formulas))
     return sympy.Matrix(rows(entries)) if result.subject.kind == "matrix" else entries[0]
 
 
-def _invariants(legs: int) -> Evaluator:
-    labels = range(1, legs + 1)
-    kk = {pair: _symbol("s", pair, legs) for pair in combinations(labels, 2)}
-    ek = {(i, j): _symbol("ek", (i, j), legs) for i, j in permutations(labels, 2)}
-    ee = {pair: _symbol("ee", pair, legs) for pair in combinations(labels, 2)}
-    return Evaluator(Kinematics(legs, kk, ek, ee))
+class SympyPrinter:
+    """It converts formulas of this many legs. `Atom.sympy` calls its methods, or uses `module` itself."""
+
+    module = sympy
+
+    def __init__(self, legs: int) -> None:
+        self.legs = legs
+        self.convert = cache(self._convert)
+
+    def symbol(self, stem: str, labels: Iterable[int] = ()) -> Any:
+        return sympy.Symbol(("_" if self.legs > 9 else "").join([stem, *map(str, labels)]))
+
+    def function(self, atom: OfOrder) -> Any:
+        """The atom as a function of its order, which `doit()` writes out."""
+        kind: type = type(atom)
+        return _function(kind)(*atom.order)
+
+    @cached_property
+    def written_out(self) -> Evaluator:
+        """It gives the value of a formula at the point whose invariants are symbols."""
+        labels = range(1, self.legs + 1)
+        kk = {pair: self.symbol("s", pair) for pair in combinations(labels, 2)}
+        ek = {pair: self.symbol("ek", pair) for pair in permutations(labels, 2)}
+        ee = {pair: self.symbol("ee", pair) for pair in combinations(labels, 2)}
+        return Evaluator(Kinematics(self.legs, kk, ek, ee))
+
+    def _convert(self, formula: Formula) -> Any:
+        match formula:
+            case Sum(terms):
+                return sympy.Add(*map(self.convert, terms))
+            case Product(constant, factors):
+                powers = (self.convert(base) ** exponent for base, exponent in factors)
+                return sympy.Mul(sympy.Rational(constant.numerator, constant.denominator), *powers)
+        return formula.sympy(self)
 
 
-def _symbol(stem: str, labels: Iterable[int], legs: int) -> Any:
-    return sympy.Symbol(("_" if legs > 9 else "").join([stem, *map(str, labels)]))
+@cache
+def _function(kind: type[OfOrder]) -> Any:
+    def doit(self: Any, **hints: Any) -> Any:
+        order = tuple(map(int, self.args))
+        return SympyPrinter(len(order) + 2 * kind.fixed).written_out(kind(order))
+
+    members = {"doit": doit, "is_number": False, "is_commutative": True, "__doc__": kind.__doc__}
+    return type(kind.name, (sympy.Function,), members | {"__module__": __name__})
+
+
+def __getattr__(name: str) -> Any:
+    """The SymPy function of an atom, such as n or L, which a pickle of an expression looks for here."""
+    for kind in Atom.kinds.values():
+        if issubclass(kind, OfOrder) and kind.name == name:
+            return _function(kind)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import reduce
 from operator import add, mul
+from typing import Any, TypeVar
 
 from chyff.errors import InputError
-from chyff.formula.chains import Chains
-from chyff.formula.local import LocalNumerators
-from chyff.formula.master import MasterNumerators
-from chyff.formula.nodes import Atom, Chain, Formula, Local, Mandelstam, Master, Product, Sum, Symbol, Trace
+from chyff.formula.nodes import Atom, Formula, Product, Sum, Symbol
+from chyff.formula.tree import AtPoint
 from chyff.kinematics.invariants import Kinematics, Scalar
+
+T = TypeVar("T")
 
 
 class Arithmetic:
@@ -36,7 +37,7 @@ class Arithmetic:
     def atom(self, atom: Atom) -> Scalar:
         if isinstance(atom, Symbol) and atom.name in self._symbols:
             return self._symbols[atom.name]
-        raise InputError(f"no value was given for {atom.name if isinstance(atom, Symbol) else atom}")
+        raise InputError(f"no value was given for {atom.encoded()}")
 
     def _product(self, constant: Fraction, factors: list[Scalar]) -> Scalar:
         value = reduce(mul, factors) if factors else self._one
@@ -64,26 +65,15 @@ class Evaluator(Arithmetic):
 
     def __init__(self, kinematics: Kinematics) -> None:
         super().__init__(kinematics.one)
-        self._chains = Chains(kinematics)
+        self.kinematics = kinematics
+        self._shared: dict[object, Any] = {}
 
     def atom(self, atom: Atom) -> Scalar:
-        match atom:
-            case Mandelstam(legs):
-                return self._chains.kinematics.s(legs)
-            case Chain(left, fields, right):
-                return self._chains.chain(left, fields, right)
-            case Trace(fields):
-                return self._chains.trace(fields)
-            case Master(order):
-                return self._master(order)
-            case Local(order):
-                return self._local(order)
-        return super().atom(atom)
+        return atom.value(self)
 
-    @cached_property
-    def _master(self) -> MasterNumerators:
-        return MasterNumerators(self._chains)
-
-    @cached_property
-    def _local(self) -> LocalNumerators:
-        return LocalNumerators(self._chains)
+    def shared(self, make: Callable[[AtPoint], T]) -> T:
+        """`make(self)`, made once for this point. Atoms keep there the work that they have in common."""
+        if make not in self._shared:
+            self._shared[make] = make(self)
+        found: T = self._shared[make]
+        return found

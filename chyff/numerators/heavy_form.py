@@ -23,7 +23,7 @@ from math import factorial, prod
 from typing import NamedTuple, Self
 
 from chyff.errors import LimitError
-from chyff.formula.chains import Chains
+from chyff.formula.atoms.chain import Chains
 from chyff.formula.nodes import (
     Chain,
     Formula,
@@ -109,7 +109,7 @@ class Heavy:
 
 
 class _Numerators:
-    """H at one point, by the recursion over sub-words of `chyff.formula.local`, which the words share."""
+    """H at one point, by the recursion of `chyff.formula.atoms.local`. The words share their sub-words."""
 
     def __init__(self, kinematics: Kinematics) -> None:
         self._point, self._chains, self._v = kinematics, Chains(kinematics), Velocity(kinematics.legs)

@@ -1,7 +1,7 @@
 """Many local half ladders at one point, with the words of each length as the lanes of an array.
 
-It is the recursion of `chyff.formula.local`. The (n-2)! orders of a basis have e·(n-2)! different sub-words
-in all, so each order costs a few times n² products, and not n² 2^n.
+It is the recursion of `chyff.formula.atoms.local`. The (n-2)! orders of a basis have e·(n-2)! different
+sub-words in all, so each order costs a few times n² products, and not n² 2^n.
 """
 
 from __future__ import annotations

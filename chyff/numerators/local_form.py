@@ -5,8 +5,8 @@ In the local form a graph is the sum of the L(1,α,n) in its commutator. The sym
 
     L_sym(graph) = 1/(n(n-1)) Σ_σ ± Σ_{the n rotations of σ} L(rotated σ)
 
-`chyff.formula.local` has the gluons' L. The pions' is -Π_j k_j·(the sum of the momenta before j), over the
-inner legs, for even n; for odd n their amplitudes vanish, and so do these numerators.
+`chyff.formula.atoms.local` has the gluons' L. The pions' is -Π_j k_j·(the sum of the momenta before j),
+over the inner legs, for even n; for odd n their amplitudes vanish, and so do these numerators.
 """
 
 from __future__ import annotations

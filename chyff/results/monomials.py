@@ -14,18 +14,16 @@ from itertools import combinations, permutations
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from chyff.errors import InputError, LimitError
-from chyff.formula.chains import Chains
 from chyff.formula.evaluation import Evaluator
-from chyff.formula.local import LocalNumerators
 from chyff.formula.nodes import ZERO, Atom, Formula, Local, Mandelstam, Product, Sum, atoms, polarization_atom
-from chyff.kinematics.invariants import Kinematics, Pair, Scalar
+from chyff.kinematics.invariants import Kinematics, Pair, Scalar, Word
 
 # A half ladder of nine legs has 674,964 monomials, and takes about 1 GB to multiply out.
 MAX_MONOMIALS = 3_000_000
 MAX_NINE_LEG_LADDERS = 4
 
 
-def monomials(formula: Formula, order: tuple[int, ...]) -> Formula:
+def monomials(formula: Formula, order: Word) -> Formula:
     legs = len(order)
     if legs > 8 and len({atom for atom in atoms(formula) if isinstance(atom, Local)}) > MAX_NINE_LEG_LADDERS:
         raise LimitError(
@@ -87,7 +85,7 @@ class _Polynomials(Evaluator):
         if exponent > 1 and len(self.power(base, 1)) ** min(exponent, 30) > MAX_MONOMIALS:
             raise _too_large()
         if isinstance(base, Local) and exponent == 1:
-            return LocalNumerators(Chains(self._chains.kinematics))(base.order)
+            return Evaluator(self.kinematics)(base)
         return _checked(super().power(base, exponent))
 
 
@@ -103,7 +101,7 @@ def _flat(polynomial: fmpq_mpoly, names: list[Atom]) -> Formula:
         return ZERO
 
     factor = {
-        f"x{k}" + f"^{exponent}" * (exponent > 1): (name, exponent)
+        (f"x{k}^{exponent}" if exponent > 1 else f"x{k}"): (name, exponent)
         for k, (name, degree) in enumerate(zip(names, polynomial.degrees(), strict=True))
         for exponent in range(1, int(degree) + 1)
     }.__getitem__

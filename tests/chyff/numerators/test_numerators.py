@@ -8,7 +8,6 @@ from math import prod
 import pytest
 
 import chyff
-from chyff.export.text import spell
 from chyff.formula.nodes import Chain, Mandelstam, Master, Momentum, Product, Sum, atoms
 from chyff.independent import berends_giele, klt
 from tests.helpers import DATA, PRIME, analytic_numerator, cli
@@ -113,8 +112,10 @@ def test_both_forms_expand_to_the_same_monomials(legs):
 def test_a_monomial_coefficient_is_that_of_the_expansion():
     point, expanded = chyff.point(5), analytic_numerator(5).expand()
     for term in expanded.formulas[0].terms[::25]:
-        polarized = [f for f in term.factors if isinstance(f[0], Chain) and spell(f[0], 5).startswith("e")]
-        monomial = "*".join("e{3}({1},{4})".format(*spell(atom, 5)) for atom, _ in polarized)
+        polarized = [
+            f for f in term.factors if isinstance(f[0], Chain) and f[0].spelling("text", 5).startswith("e")
+        ]
+        monomial = "*".join("e{3}({1},{4})".format(*atom.spelling("text", 5)) for atom, _ in polarized)
         rest = Product(term.constant, tuple(f for f in term.factors if f not in polarized))
         expected = chyff.Result(expanded.subject, (rest,)).evaluate(point)
         assert chyff.monomial_coefficient(5, monomial, at=point) == expected != 0
