@@ -48,7 +48,7 @@ class Preamble(NamedTuple):
     """A statement to run when the chains have become dot products."""
 
 
-class Part:
+class FormulaPart:
     """The base class of `Atom` and `Vector`."""
 
     __slots__ = ()

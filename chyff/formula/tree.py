@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, ClassVar, Protocol, TypeAlias, TypeVar
 
 from chyff.errors import InputError
-from chyff.formula.part import Part
+from chyff.formula.part import FormulaPart
 from chyff.kinematics.invariants import Kinematics, Scalar
 
 T = TypeVar("T")
@@ -24,7 +24,7 @@ class AtPoint(Protocol):
     def shared(self, make: Callable[[AtPoint], T]) -> T: ...
 
 
-class Atom(Part):
+class Atom(FormulaPart):
     """A leaf of the tree. Each kind is a frozen dataclass in `chyff.formula.atoms`.
 
     A kind needs `relabelled`, `encoded` and `decoded`. With a `definition` it is then complete: that serves

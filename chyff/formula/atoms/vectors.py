@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, TypeAlias
 
-from chyff.formula.part import Language, Part, Preamble, Scope, commas, read_legs, subscript
+from chyff.formula.part import FormulaPart, Language, Preamble, Scope, commas, read_legs, subscript
 from chyff.kinematics.invariants import Kinematics, Scalar, Word
 
 Dot: TypeAlias = Callable[["Vector", "Vector"], Scalar]
 
 
-class Vector(Part):
+class Vector(FormulaPart):
     """Each kind is a frozen dataclass, like a kind of atom."""
 
     __slots__ = ()
