@@ -7,7 +7,6 @@ import json
 import zlib
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
@@ -24,6 +23,7 @@ from chyff.errors import InputError
 from chyff.kinematics.notices import warn
 from chyff.reading.building import Reading
 from chyff.rounded.value import FEW_DIGITS
+from reconstruct.probing.scheduling import run_all, workers
 
 _MOST_CHARACTERS_IN_A_BATCH = 2**22
 _MOST_NOTES = 10
@@ -90,12 +90,11 @@ def scan_rows(scan: Scan, run: Run, write: Callable[[bytes], None]) -> int:
     assert store is not None
     scanner = Scanner(scan.quantity, scan.method, programs_for(scan.plan), scan.maker, scan.layout)
     queue: deque[str] = deque()
-    running: dict[Future[list[bytes]], list[ScanBatch]] = {}
     done = failed = 0
     notes: Counter[str] = Counter()
 
     # A few slow points are done here, one after the other, with their primes spread and stored.
-    few = run.executor is None or (scan.rational and scan.count < _worker_count(run.executor, 2))
+    few = run.executor is None or (scan.rational and scan.count < (workers(run.executor) or 2))
     here = few and scan.plan.slow
     inner, executor = (replace(run, progress=None), None) if here else (Run(run.seed), run.executor)
 
@@ -112,16 +111,10 @@ def scan_rows(scan: Scan, run: Run, write: Callable[[bytes], None]) -> int:
         if run.progress:
             run.progress("points", done, scan.count)
 
-    def keep(piece: list[ScanBatch], results: list[bytes]) -> int:
+    def keep(piece: list[ScanBatch], results: list[bytes]) -> None:
         for batch, data in zip(piece, results, strict=True):
             store.put(batch.key, data)
-        return sum(len(batch.entries) for batch in piece)
-
-    def collect() -> None:
-        finished = wait(running, return_when=FIRST_COMPLETED).done
-        # What has succeeded is stored before a failure ends the scan.
-        ordered = sorted(finished, key=lambda future: future.exception() is not None)
-        advance(sum([keep(running.pop(future), future.result()) for future in ordered]))
+        advance(sum(len(batch.entries) for batch in piece))
 
     def missing() -> Iterator[ScanBatch]:
         for batch in _batches(scan):
@@ -133,28 +126,12 @@ def scan_rows(scan: Scan, run: Run, write: Callable[[bytes], None]) -> int:
 
     write(scan.layout.header())
     advance(0)
-    try:
-        wanted, together = missing(), batches_together(scan.plan, scan.batch_size, row_cost(scan).seconds)
-        while piece := list(islice(wanted, together)):
-            if executor is None:
-                advance(keep(piece, scanner(piece, inner)))
-            else:
-                running[executor.submit(scanner, piece, inner)] = piece
-                while len(running) >= 2 * _worker_count(executor, 128):
-                    collect()
-        while running:
-            collect()
-    finally:
-        for future in running:
-            future.cancel()
+    wanted, together = missing(), batches_together(scan.plan, scan.batch_size, row_cost(scan).seconds)
+    pieces = iter(lambda: list(islice(wanted, together)), [])
+    run_all(scanner, ((piece, (piece, inner)) for piece in pieces), executor, keep)
     for note, count in notes.most_common(_MOST_NOTES):
         warn(f"{scan.output.name}, {count:,} of {scan.count:,} points: {note}")
     return failed
-
-
-def _worker_count(executor: Executor, guess: int) -> int:
-    """How many calls it runs at once. The standard executors tell, under a private name."""
-    return getattr(executor, "_max_workers", guess)
 
 
 def _batches(scan: Scan) -> Iterator[ScanBatch]:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeAlias
@@ -22,6 +20,7 @@ from chyff.recursion import laurent
 from chyff.recursion.source import NumberSource
 from chyff.recursion.theories import Numerators, Recursion
 from reconstruct import FieldArray, Progress
+from reconstruct.probing.scheduling import run_all
 
 Words: TypeAlias = NDArray[np.uint64]
 
@@ -111,19 +110,23 @@ class RecursionRoute(Route):
         prime, run = line.prime, line.run
         order = laurent.pole_order(self.recursion, (c for c in self.channels if line.point.s(c) == 0))
         count = laurent.evaluations(self.recursion, order)
-        rows: Iterator[Words]
         if run.executor is None:
-            rows = map(partial(self._on_line, line.point, line.direction, order), range(1, count + 1))
+            on_line = partial(self._on_line, line.point, line.direction, order)
         else:
-            rows = _spread(partial(self._in_a_worker, prime, *line.integers(), order), count, run)
+            on_line = partial(self._in_a_worker, prime, *line.integers(), order)
         terms: list[Any] = [0] * (order + 1)
-        for done, (row, weights) in enumerate(
-            zip(rows, laurent.weights(count, order, prime), strict=True), 1
-        ):
+        done = 0
+
+        def add(weights: list[int], row: Words) -> None:
+            nonlocal done
             values = FieldArray(row, prime) if len(row) > 1 else nmod(int(row[0]), prime)
-            terms = [term + values * weight for term, weight in zip(terms, weights, strict=True)]
+            terms[:] = [term + values * weight for term, weight in zip(terms, weights, strict=True)]
+            done += 1
             if run.progress:
                 run.progress("points on a line", done, count)
+
+        points = [(weights, (t,)) for t, weights in enumerate(laurent.weights(count, order, prime), 1)]
+        run_all(on_line, points, run.executor, add)
         *negative, constant = (
             term.values if isinstance(term, FieldArray) else _words([term]) for term in terms
         )
@@ -155,17 +158,3 @@ class RecursionRoute(Route):
             for value in (point.zero, point.one)
         )
         return not np.array_equal(without, with_it)
-
-
-def _spread(function: Callable[[int], Words], count: int, run: Run) -> Iterator[Words]:
-    """function(1), …, function(count) by the run's workers, with few rows in memory at once."""
-    assert run.executor is not None
-    ahead, futures = 2 * getattr(run.executor, "_max_workers", 16), deque[Future[Words]]()
-    try:
-        for t in range(1, count + 1):
-            futures.append(run.executor.submit(function, t))
-            while futures and (len(futures) >= ahead or t == count):
-                yield futures.popleft().result()
-    finally:
-        for future in futures:
-            future.cancel()

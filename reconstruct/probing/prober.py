@@ -1,7 +1,6 @@
 """Every probe goes through here: the budget, batches, the executor, the store and progress."""
 
 import json
-import os
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -16,7 +15,7 @@ from reconstruct.field.primes import generator, random_prime
 from reconstruct.field.vector import ResidueArray
 from reconstruct.probing.boxes import Box, Pointwise, ProbeBatch, evaluate, layout_of
 from reconstruct.probing.plans import TODAY, plan_in
-from reconstruct.probing.scheduling import Progress, run_all, workers
+from reconstruct.probing.scheduling import Progress, run_all
 from reconstruct.probing.store import Store, digest
 from reconstruct.shapes import Nested, Shape
 
@@ -145,9 +144,8 @@ class Prober:
     def _evaluate(
         self, prime: int, pieces: dict[int, ResidueArray], finished: Callable[[int, ProbeBatch], None]
     ) -> None:
-        tasks = {index: (self.box, prime, piece, not self.signature) for index, piece in pieces.items()}
-        window = 2 * (workers(self.executor) or 64 * (os.cpu_count() or 1))
-        run_all(evaluate, tasks, self.executor, window, finished)
+        tasks = [(index, (self.box, prime, piece, not self.signature)) for index, piece in pieces.items()]
+        run_all(evaluate, tasks, self.executor, finished)
 
     def _learn(self, prime: int, points: ResidueArray, batch: ProbeBatch) -> None:
         if valid := int(batch.valid.sum()):

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from reconstruct.errors import NotDeterministicError, StoreError, is_singular
 from reconstruct.field import vector
 from reconstruct.field.vector import ResidueArray
-from reconstruct.probing.scheduling import Progress, check_scheduling, failed, some_finished, workers
+from reconstruct.probing.scheduling import Calls, Progress, check_scheduling, failed, workers
 from reconstruct.probing.store import Store, StoreLike, opened
 
 Row = ResidueArray | None  # None where the function divides by zero
@@ -47,13 +47,9 @@ class Stream:
     ) -> Iterator["_Rows"]:
         """(argument, row) in the order of the arguments. Leaving cancels the work begun ahead."""
         check_scheduling(executor, progress)
-        with opened(store, self.job) as kept:
-            rows = _Rows(self, arguments, executor, kept, progress, trusted=kept is store)
-            try:
-                yield rows
-            finally:
-                for future in rows.running:
-                    future.cancel()
+        calls = nullcontext() if executor is None else Calls[int, Row](self.row, executor)
+        with opened(store, self.job) as kept, calls as running:
+            yield _Rows(self, arguments, running, kept, progress, trusted=kept is store)
 
 
 class _Rows:
@@ -63,17 +59,16 @@ class _Rows:
         self,
         stream: Stream,
         arguments: Iterator[int],
-        executor: Executor | None,
+        calls: Calls[int, Row] | None,
         store: Store | None,
         progress: Progress | None,
         trusted: bool,
     ) -> None:
-        self.stream, self.arguments, self.executor = stream, arguments, executor
+        self.stream, self.arguments, self.calls = stream, arguments, calls
         self.store, self.progress, self.trusted = store, progress, trusted
         self.done = 0
         self.length: int | None = None
         self.line: deque[int] = deque()
-        self.running: dict[Future[Row], int] = {}
         self.failed: dict[int, Future[Row]] = {}
         self.ready: dict[int, Row] = {}
 
@@ -86,10 +81,10 @@ class _Rows:
         while (argument := self.line[0]) not in self.ready:
             if argument in self.failed:
                 self.failed[argument].result()
+            assert self.calls is not None
             # On a cluster of unknown size, the calls begun in vain are at most a third of all.
-            self._fill(workers(self.executor) or max(2, self.done // 2))
-            for future in some_finished(self.running):
-                finished = self.running.pop(future)
+            self._fill(workers(self.calls.executor) or max(2, self.done // 2))
+            for finished, future in self.calls.some_finished():
                 if failed(future):
                     self.failed[finished] = future
                 else:
@@ -108,10 +103,10 @@ class _Rows:
             self.line.append(argument)
             if self._recall(argument):
                 continue
-            if self.executor is None:
+            if self.calls is None:
                 self._keep(argument, self.stream.row(argument))
             else:
-                self.running[self.executor.submit(self.stream.row, argument)] = argument
+                self.calls.start(argument, argument)
 
     def _keep(self, argument: int, row: Row) -> None:
         self.ready[argument] = row

@@ -280,10 +280,10 @@ def test_batches_may_finish_in_any_order(tmp_path, small_batches, monkeypatch):
         run_job(job, executor=threads, store=tmp_path / "threads")
     wanted = (tmp_path / "rows.jsonl").read_bytes()
 
-    def last_first(futures, return_when):
+    def last_first(futures, timeout, return_when):
         return SimpleNamespace(done=[list(futures)[-1]])
 
-    monkeypatch.setattr(scanning, "wait", last_first)
+    monkeypatch.setattr("reconstruct.probing.scheduling.wait", last_first)
     assert not run_job(job, executor=Counting())[0].skipped
     assert (tmp_path / "rows.jsonl").read_bytes() == wanted
 
