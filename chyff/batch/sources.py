@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import TypeAlias
 
 from chyff.errors import InputError
+from chyff.kinematics.notices import warn
 from chyff.reading.formats.detection import is_events
-from chyff.reading.formats.events import events
-from chyff.reading.text import MAX_BYTES, opened, read_lines, read_text, start_of
+from chyff.reading.formats.markup import EventReader
+from chyff.reading.text import MAX_BYTES, chunks_of, opened, read_lines, read_text, start_of
 
 MAX_COUNT = 10**9
 
@@ -90,18 +91,23 @@ class EventFile:
     path: Path
 
     def __iter__(self) -> Iterator[Entry]:
+        return self.entries(lambda note: None)
+
+    def entries(self, tell: Callable[[str], None]) -> Iterator[Entry]:
+        """At the end, `tell` hears where the file is not whole."""
         number = 0
-        try:
-            for number, event in enumerate(events(read_lines(self.path)), 1):
-                yield f"event {number}", event
-        except InputError as error:
-            if not number:
-                raise
-            # The events of an archive that was cut short are still good.
-            yield (
-                f"event {number + 1}",
-                InputError(str(error).replace(str(self.path), "the rest of the file")),
-            )
+        with opened(self.path) as stream:
+            reader = EventReader(chunks_of(stream))
+            try:
+                for number, event in enumerate(reader, 1):
+                    yield f"event {number}", event
+            except InputError as error:
+                if not number:
+                    raise InputError(f"{self.path}: {error}") from None
+                # The events of an archive that was cut short are still good.
+                yield f"event {number + 1}", error.with_traceback(None)
+        for note in reader.notes:
+            tell(f"{self.path}: {note}")
 
 
 Source: TypeAlias = RandomPoints | PointLines | PointFolder | EventFile
@@ -137,11 +143,11 @@ class Tally:
 
 
 def census(source: Source) -> tuple[int, str]:
-    """How many points there are, and a digest that changes when any of them does."""
+    """How many points there are, and a digest that changes when any of them does. It warns of damage."""
     if isinstance(source, RandomPoints):
         return source.count, f"{source.count} from seed {source.seed}"
     tally = Tally()
-    for entry in source:
+    for entry in source.entries(warn) if isinstance(source, EventFile) else source:
         tally.add(entry)
     if not tally.count:
         raise InputError(f"there are no points in {source.path}")

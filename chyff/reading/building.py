@@ -61,7 +61,7 @@ def build(record: Record, options: PointOptions) -> Reading:
     stated = [
         checked_normalisation(x) for x in (options.normalisation, record.normalisation) if x is not None
     ]
-    notes: list[str] = []
+    notes = list(record.notes)
     masses = [_squared(said.mass, said.mass_squared, prime) for said in (record, options)]
     if all(mass is not None for mass in masses):
         check_mass_agrees(*(Field(prime).number(mass, "mass_squared") for mass in masses))

@@ -31,7 +31,7 @@ from chyff.reading.formats.detection import is_events, no_events, parse
 from chyff.reading.options import check_expected
 from chyff.reading.particles import is_particles, particles_content
 from chyff.reading.record import record_of
-from chyff.reading.text import lines_of, normalized, opened, start_of, whole_text
+from chyff.reading.text import chunks_of, normalized, opened, start_of, whole_text
 
 
 @overload
@@ -151,7 +151,7 @@ def _from_file(path: str | os.PathLike[str], options: PointOptions) -> Reading:
                 return build(parse(text, options.event), options)
             from chyff.reading.formats.events import chosen_event  # only to spare start-up time
 
-            return build(chosen_event(lines_of(stream), options.event), options)
+            return build(chosen_event(chunks_of(stream), options.event), options)
         except InputError as error:
             raise type(error)(f"{path}: {error}") from None
 

@@ -32,6 +32,8 @@ class Record:
     """A headed table and an event say which component is the energy, and it is put first here."""
     incoming: tuple[int, ...] = ()
     """The legs that an event marks as incoming. Their momenta and helicities are still as it gives them."""
+    notes: tuple[str, ...] = ()
+    """What the parser has to tell the user."""
 
 
 def record_of(content: Mapping[Any, Any]) -> Record:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import io
 import os
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from chyff.errors import InputError, LimitError
 
@@ -20,12 +22,20 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_PACKED = (
-    (b"PK\3\4", "a zip archive"),
-    (b"\xfd7zXZ", "xz data"),
-    (b"BZh9", "bzip2 data"),
-    (b"\x28\xb5\x2f\xfd", "zstd data"),
+_UNPACK = "unpack it, or use gzip"
+_CONVERT = "convert it to Les Houches events (.lhe), or to a table of momenta"
+# How other kinds of file start, and what to do with each.
+_OTHER_FORMATS = (
+    (b"PK\3\4", f"not text but a zip archive; {_UNPACK}"),
+    (b"\xfd7zXZ", f"not text but xz data; {_UNPACK}"),
+    (b"BZh9", f"not text but bzip2 data; {_UNPACK}"),
+    (b"\x28\xb5\x2f\xfd", f"not text but zstd data; {_UNPACK}"),
+    (b"HepMC::", f"a HepMC file; {_CONVERT}, with the particles of the hard process alone"),
+    (b"\x89HDF\r\n", f"an HDF5 file; {_CONVERT}, or pass its momenta as an array to chyff.amplitudes"),
+    (b"root\0", f"a ROOT file; {_CONVERT}, or pass its momenta as an array to chyff.amplitudes"),
+    (b"\x93NUMPY", "a NumPy file; pass numpy.load of it in Python, or write it with numpy.savetxt"),
 )
+_CHUNK_BYTES = 2**18
 
 
 @contextmanager
@@ -38,16 +48,42 @@ def opened(path: str | os.PathLike[str]) -> Iterator[io.BufferedReader]:
             except ValueError:
                 raise InputError(f"cannot read {path!r}: it is not a file name") from None
             if stream.peek(2).startswith(b"\x1f\x8b"):
-                import gzip
-
-                stream = stack.enter_context(io.BufferedReader(gzip.GzipFile(fileobj=stream)))
-            for mark, name in _PACKED:
-                if stream.peek(6).startswith(mark):
-                    raise InputError(f"cannot read {path}: it is not text but {name}; unpack it, or use gzip")
+                stream = stack.enter_context(io.BufferedReader(_Unpacked(stream)))
+            start = stream.peek(100).removeprefix(codecs.BOM_UTF8).lstrip()
+            for mark, problem in _OTHER_FORMATS:
+                if start.startswith(mark):
+                    raise InputError(f"cannot read {path}: it is {problem}")
             yield stream
-    except (OSError, EOFError, zlib.error) as error:
-        cause = getattr(error, "strerror", None) or "its gzip data is damaged or cut short"
-        raise InputError(f"cannot read {path}: {cause}") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+class _Unpacked(io.RawIOBase):
+    """Gzipped bytes. All that come before a damaged place are given out before the error is."""
+
+    def __init__(self, packed: io.BufferedReader) -> None:
+        import gzip
+
+        self._file, self._damaged = gzip.GzipFile(fileobj=packed), False
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        size = 0
+        while not self._damaged and size < len(buffer):
+            try:
+                data = self._file.read1(min(len(buffer) - size, 2**15))
+            except (EOFError, OSError, zlib.error):
+                self._damaged = True
+            else:
+                if not data:
+                    break
+                buffer[size : size + len(data)] = data
+                size += len(data)
+        if self._damaged and not size:
+            raise OSError(errno.EIO, "its gzip data is damaged or cut short")
+        return size
 
 
 def read_text(path: str | os.PathLike[str], *, max_bytes: int = MAX_BYTES) -> str:
@@ -85,18 +121,25 @@ def read_lines(path: str | os.PathLike[str]) -> Iterator[str | None]:
     Bytes that are not text become U+FFFD, so that they spoil their own line and no other.
     """
     with opened(path) as stream:
-        yield from lines_of(stream)
+        text = io.TextIOWrapper(stream, _encoding(stream.peek(200)), errors="replace")
+        while line := text.readline(MAX_BYTES + 1):
+            if len(line) <= MAX_BYTES:
+                yield normalized(line.removesuffix("\n"))
+                continue
+            while line and not line.endswith("\n"):
+                line = text.readline(MAX_BYTES)
+            yield None
 
 
-def lines_of(stream: io.BufferedReader) -> Iterator[str | None]:
-    text = io.TextIOWrapper(stream, _encoding(stream.peek(200)), errors="replace")
-    while line := text.readline(MAX_BYTES + 1):
-        if len(line) <= MAX_BYTES:
-            yield normalized(line.removesuffix("\n"))
-            continue
-        while line and not line.endswith("\n"):
-            line = text.readline(MAX_BYTES)
-        yield None
+def chunks_of(stream: io.BufferedReader) -> Iterator[str]:
+    """The text in pieces that are cut anywhere, decoded as by `read_lines`."""
+    decoder = codecs.getincrementaldecoder(_encoding(stream.peek(200)))("replace")
+    lines = io.IncrementalNewlineDecoder(decoder, translate=True)
+    try:
+        while data := stream.read1(_CHUNK_BYTES):
+            yield lines.decode(data).replace("\ufeff", "")
+    except OSError as error:
+        raise InputError(f"cannot read the rest of the file: {error.strerror}") from None
 
 
 def normalized(text: str) -> str:

@@ -39,7 +39,7 @@ def parse(text: str, event: int | None = None) -> Record:
     if is_events(text):
         from chyff.reading.formats.events import chosen_event
 
-        return chosen_event(text.split("\n"), event)
+        return chosen_event([text], event)
     if event is not None and text.strip():
         raise no_events()
     if sum(map(text.count, ',;\n"([{#/')) > 4 * MAX_ITEMS:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from chyff.errors import InputError, LimitError
 from chyff.kinematics.numerals import looks_numeric, may_be_thousands, numeral, plain_signs
 from chyff.kinematics.scalars import MAX_DIMENSION, shown
+from chyff.reading.formats.codes import holds_codes, names_codes
 from chyff.reading.formats.keyed import unique
 from chyff.reading.record import Record, record_of
 
@@ -38,6 +39,7 @@ _COLUMNS = {
     "y": "y py ky p2 k2",
     "z": "z pz kz p3 k3",
 }
+_CODES_ASSUMED = "a column is taken for PDG codes, so the legs are the rows in their order"
 _COMPONENTS = ["E", "x", "y", "z"]
 _COLUMN_OF = {name: column for column, names in _COLUMNS.items() for name in names.split()} | {"": "label"}
 
@@ -66,6 +68,7 @@ def parse_table(text: str) -> Record:
     if not momenta:
         raise InputError("this is not a point: it is not JSON, TOML, a rule list or a table of momenta")
     _settle_decimal_marks(momenta + polarizations, separator)
+    header, notes = _without_codes(header, momenta, polarizations)
     columns = _arranged(momenta + polarizations, _column_names(header, len(momenta[0].cells)))
     content = unique(settings)
     content["momenta"], masses = _vectors(momenta, columns, _has_labels(momenta, columns))
@@ -79,7 +82,7 @@ def parse_table(text: str) -> Record:
             columns = ["label"] * labelled + [name for name in columns if name in _COMPONENTS]
         vectors, _ = _vectors(polarizations, columns, labelled)
         content["polarizations"] = vectors if labelled else list(vectors.values())
-    return replace(record_of(content), masses=masses, layout="headed" if headed else "plain")
+    return replace(record_of(content), masses=masses, layout="headed" if headed else "plain", notes=notes)
 
 
 def _separator(lines: list[str]) -> str:
@@ -172,10 +175,35 @@ def _settle_decimal_marks(rows: list[_Row], separator: str) -> None:
             row.cells[:] = [cell.replace(",", ".") if looks_numeric(cell) else cell for cell in row.cells]
 
 
+def _without_codes(
+    header: list[str], momenta: list[_Row], polarizations: list[_Row]
+) -> tuple[list[str], tuple[str, ...]]:
+    """Take a column of PDG codes out of the rows. Give the header that is left, and any note."""
+    width = len(momenta[0].cells)
+    if width < 5 or any(len(row.cells) != width for row in momenta):
+        return header, ()
+    names = header if len(header) == width else ["", *header] if len(header) == width - 1 else []
+    for place in range(width):
+        heading = _word(names[place]) if names else ""
+        if not holds_codes([row.cells for row in momenta], place, heading):
+            continue
+        may_be_labels = all(row.cells[place] in map(str, range(1, len(momenta) + 1)) for row in momenta)
+        assumed = not heading or (may_be_labels and not names_codes(heading))
+        for row in momenta + polarizations:
+            if len(row.cells) == width:
+                del row.cells[place]
+        return names[:place] + names[place + 1 :], (_CODES_ASSUMED,) if assumed else ()
+    return header, ()
+
+
+def _word(heading: str) -> str:
+    """A column's heading without its unit and its punctuation."""
+    return re.sub(r"[\s_^.]|[(\[].*", "", heading.lower())
+
+
 def _column_names(header: list[str], width: int) -> list[str]:
     """What each column holds, as far as the header says so."""
-    words = [re.sub(r"[\s_^.]|[(\[].*", "", name.lower()) for name in header]
-    names = [_COLUMN_OF.get(word, "other") for word in words]
+    names = [_COLUMN_OF.get(_word(name), "other") for name in header]
     return names if len(names) == width else ["label", *names] if len(names) == width - 1 > 2 else []
 
 
