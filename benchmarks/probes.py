@@ -7,9 +7,9 @@ from unittest.mock import patch
 import numpy as np
 
 import chyff
+from benchmarks.matrix_algebra import MatrixAlgebra
 from benchmarks.measure import PRIME, best, ratio, require, seconds, table
 from chyff import cores
-from chyff.algebra.matrices import MatrixAlgebra
 from chyff.algebra.punctures import Punctures
 from chyff.engine.sampler import Sampler
 from chyff.kinematics.invariants import momentum_coordinates

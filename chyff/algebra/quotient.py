@@ -8,13 +8,13 @@ from typing import Protocol
 from flint import nmod, nmod_mat, nmod_poly
 
 from chyff import cores
-from chyff.algebra.krylov import Moments, dense_moments
+from chyff.algebra.krylov import dense_moments
 from chyff.algebra.protocol import Element
 from chyff.duality.pencil import pencil
 from chyff.kinematics.invariants import Kinematics
 
 # Loading numba and the kernels takes 0.4 s, and FLINT needs 14 ms for an amplitude at eight legs. At nine
-# legs FLINT takes longer than the loading: see the first two tables of docs/performance.md.
+# legs FLINT takes longer than the loading.
 COMPILED_LEGS = 9
 # Without the kernels, a point takes dense matrices of (n-3)! rows: a second at nine legs, minutes at ten.
 MAX_DENSE_LEGS = 9
@@ -29,14 +29,11 @@ class Ring(Protocol):
     def element(self, polynomial: nmod_poly) -> Element:
         """A polynomial of lower degree than χ."""
 
-    def coefficients(self, element: Element) -> list[nmod]:
-        """The deg χ coefficients of 1, u, u², …"""
-
     def inverse(self, element: Element) -> Element | None:
         """1/element, or None if it has a factor in common with χ."""
 
     def residues(self, lefts: Sequence[Element], rights: Sequence[Element]) -> list[list[nmod]]:
-        """As for `Algebra`, with at least one left and one right."""
+        """The residue of each left times each right, in a row for each left. Neither list is empty."""
 
 
 class FlintElement:
@@ -74,9 +71,6 @@ class FlintRing:
     def element(self, polynomial: nmod_poly) -> FlintElement:
         return FlintElement(polynomial, self._chi)
 
-    def coefficients(self, element: FlintElement) -> list[nmod]:
-        return self._padded(element.value)
-
     def inverse(self, element: FlintElement) -> FlintElement | None:
         gcd, inverse, _ = element.value.xgcd(self._chi)
         return self.element(inverse) if gcd.degree() == 0 else None
@@ -102,12 +96,9 @@ class QuotientAlgebra:
     kernels are the default from nine legs, and pay from eight once they are loaded.
     """
 
-    def __init__(
-        self, kinematics: Kinematics, moments: Moments | None = None, *, compiled: bool | None = None
-    ) -> None:
+    def __init__(self, kinematics: Kinematics, *, compiled: bool | None = None) -> None:
         self.kinematics = kinematics
-        layout = pencil(kinematics.legs)
-        normalisation = layout.top_residue(kinematics)
+        normalisation = pencil(kinematics.legs).top_residue(kinematics)
         self._ring: Ring
         if compiled is None:
             compiled = kinematics.legs >= COMPILED_LEGS and (
@@ -118,13 +109,12 @@ class QuotientAlgebra:
             from chyff.algebra.compiled.ring import TransformRing
             from chyff.algebra.compiled.wiedemann import sparse_moments
 
-            chi, numerators = moments or sparse_moments(kinematics)
+            chi, numerators = sparse_moments(kinematics)
             self._ring = TransformRing(chi, numerators[0] * normalisation)
         else:
-            chi, numerators = moments or dense_moments(kinematics)
+            chi, numerators = dense_moments(kinematics)
             self._ring = FlintRing(chi, numerators[0] * normalisation)
         self.chi = chi
-        self.size = layout.size
         self.one = self._ring.element(chi**0)
         weight, *weighted = map(self._ring.element, numerators)
         unweight = self.inverse(weight)
@@ -139,10 +129,6 @@ class QuotientAlgebra:
         if inverse is None:
             raise ZeroDivisionError("the function vanishes on a solution")
         return inverse
-
-    def coefficients(self, element: Element) -> list[nmod]:
-        """The `size` coefficients of 1, u, u², …"""
-        return self._ring.coefficients(element)
 
     def residues(self, lefts: Sequence[Element], rights: Sequence[Element]) -> list[list[nmod]]:
         if not lefts or not rights:

@@ -59,7 +59,8 @@ class ManyPoints:
     def __init__(self, recursion: Recursion) -> None:
         self.recursion, self.outputs = recursion, recursion.outputs
         self._momenta = len(momentum_coordinates(recursion.legs))
-        self.inputs = self._momenta + recursion.polarized * len(polarization_coordinates(recursion.legs))
+        polarizations = polarization_coordinates(recursion.legs) if recursion.polarized else []
+        self.inputs = self._momenta + len(polarizations)
         """How many of the coordinates it reads."""
 
     def __call__(self, coordinates: Words, prime: int) -> tuple[Words, NDArray[np.bool_]]:
@@ -165,7 +166,7 @@ def _run(tape: ProductTape, inputs: Words, outputs: Words, prime: int) -> Words:
 
 
 def _inverses(values: Words, prime: int) -> Words:
-    """With zero for zero."""
+    """The inverse of each value, or 0 where the value is 0."""
     return np.where(values, (1 / FieldArray(values, prime)).values, np.uint64(0))
 
 

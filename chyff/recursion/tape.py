@@ -14,7 +14,7 @@ from chyff.recursion.source import NumberSource, Word
 from reconstruct.field.registers import allocate
 
 LANES = 16
-"""Their running sums fill half the registers of AVX2, and share the cost of reading an instruction."""
+"""A tape runs on this many lanes at once. Their running sums fill half the registers of AVX2."""
 
 MOST_TERMS = 11
 """The kernel for doubles adds this many products before it must reduce."""
@@ -75,7 +75,7 @@ def _assembled(recorder: Recorder, outputs: NDArray[np.int64]) -> ProductTape:
 
 
 class Recorder(NumberSource):
-    """Its scalars are the numbers of values."""
+    """A source that computes nothing. Each of its scalars is the number of an input or an instruction."""
 
     def __init__(self, legs: int) -> None:
         self.legs = legs

@@ -14,7 +14,7 @@ Piece = TypeVar("Piece")
 
 @cache
 def _pool(process: int, threads: int) -> ThreadPoolExecutor:
-    """Kept, since a new thread can take milliseconds to reach a core of its own. A fork gets another."""
+    """Each process keeps its pool, since a new thread can take milliseconds to reach a core of its own."""
     return ThreadPoolExecutor(threads, "chyff")
 
 

@@ -85,7 +85,7 @@ class FloatAmplitude:
 
     @property
     def _vanishes(self) -> bool:
-        """At every point: gluons need two of each helicity, and Born-Infeld photons conserve it."""
+        """Whether the amplitude is always 0. Gluons need two of each helicity, and photons conserve it."""
         recursion, plus = self.recursion, self.helicities.count(1)
         if recursion.polarized:
             fewest = recursion.legs / 2 if "nlsm" in recursion.theories else 2
@@ -114,10 +114,12 @@ def _run(tape: ProductTape, rows: NDArray[np.float64], level: int, second: bool)
     for k, (name, place) in enumerate(tape.inputs):
         if name == "column":
             columns[k] = place[0]
-        elif name == "nudge":
-            constants[k] = second * _NUDGES[level] * _random()[8 + place[0]]
+        elif name == "nudge" and second:
+            constants[k] = _NUDGES[level] * _random()[8 + place[0]]
+        elif name == "reference":
+            constants[k] = _random()[place[0] + 4 if second else place[0]]
         else:
-            constants[k] = _random()[4 * second + place[0]] if name == "reference" else fixed.get(name, 0)
+            constants[k] = fixed.get(name, 0)
     values, registers = np.empty(len(rows), complex), aligned_registers(tape.registers * LANES << level)
     run = floats.run_double_doubles if level else floats.run_doubles
     run(tape.code, int(tape.outputs[0]), columns, constants, rows, values, registers)

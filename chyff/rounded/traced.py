@@ -35,10 +35,11 @@ class TracedSum:
     def _of(self, other: Any) -> TracedSum:
         if isinstance(other, TracedSum):
             return other
-        constant = {0: None, 1: self.recorder.one, -1: self.recorder.minus_one, 0.5: self.recorder.half}[
-            other
-        ]
-        return TracedSum(self.recorder, [], []) if constant is None else self._plain(constant)
+        if other == 0:
+            return TracedSum(self.recorder, [], [])
+        return self._plain(
+            {1: self.recorder.one, -1: self.recorder.minus_one, 0.5: self.recorder.half}[other]
+        )
 
     def _plain(self, number: int) -> TracedSum:
         return TracedSum(self.recorder, [number], [self.recorder.one])
@@ -49,11 +50,9 @@ class TracedSum:
 
     def __mul__(self, other: Any) -> TracedSum:
         other = self._of(other)
-        return (
-            TracedSum(self.recorder, [self.value], [other.value])
-            if self.lefts and other.lefts
-            else self._of(0)
-        )
+        if not self.lefts or not other.lefts:
+            return self._of(0)
+        return TracedSum(self.recorder, [self.value], [other.value])
 
     def __neg__(self) -> TracedSum:
         return self * -1
@@ -100,7 +99,7 @@ NullVector: TypeAlias = tuple[TracedSpinor, TracedSpinor]
 
 @lru_cache(maxsize=64)
 def float_tape(recursion: Recursion, helicities: tuple[int, ...], textbook: bool, steps: int) -> ProductTape:
-    """With this many steps of the repair.
+    """The tape of an amplitude at rounded momenta, which it first repairs in this many steps.
 
     Its inputs are named "column" for a point's row, "nudge" for the relative change of each component before
     the repair, "reference" for the four numbers of the gauge, and "i".

@@ -100,9 +100,12 @@ class RecordedElimination(Elimination):
     def _add_multiple(self, row: SparseRow, factor: int, source: SparseRow, columns: list[int]) -> None:
         p, values, append = self.prime, self._values, self._writer.append
         for column, entry in source.items():
+            total = values[factor] * values[entry]
             if (before := row.get(column, ZERO)) == ZERO:
                 heappush(columns, column)
-            if total := (values[factor] * values[entry] + (before != ZERO and values[before])) % p:
+            else:
+                total += values[before]
+            if total := total % p:
                 row[column] = append(factor, entry, before)
                 values.append(total)
             else:

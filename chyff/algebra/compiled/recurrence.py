@@ -81,7 +81,8 @@ def _take_term(
             for other in range(count):
                 coefficients[used] = work[row, probes + other]
                 starts[used] = origins[other] + (degrees[other] - degrees[row]) * WIDTH
-                used += coefficients[used] != 0
+                if coefficients[used] != 0:
+                    used += 1
             relation = memory[origins[row] : origins[row] + (degrees[row] + 1) * WIDTH]
             combine(coefficients[:used], starts, memory, relation, p)
 

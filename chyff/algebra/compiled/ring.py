@@ -135,11 +135,6 @@ class TransformRing:
     def element(self, polynomial: nmod_poly) -> TransformElement:
         return TransformElement(self, to_residues(polynomial.coeffs(), self.modulus, self._size))
 
-    def coefficients(self, element: TransformElement) -> list[nmod]:
-        return [
-            nmod(value, self.prime) for value in to_integers(element.values()[: self._size], self.modulus)
-        ]
-
     def inverse(self, element: TransformElement) -> TransformElement | None:
         values = euclid.inverse_modulo(element.values(), self._chi_values, self.modulus)
         return None if values is None else TransformElement(self, values)

@@ -73,7 +73,7 @@ def _powers_of_a_root(order: int, q: int) -> NDArray[np.int64]:
     generator = next(g for g in count(2) if 1 not in (pow(g, (q - 1) // 2, q), pow(g, (q - 1) // 3, q)))
     root = pow(generator, (q - 1) // order, q)
     powers = np.array(list(accumulate(repeat(root, order - 1), lambda a, b: a * b % q, initial=1)))
-    return powers - q * (powers > q // 2)
+    return np.where(powers > q // 2, powers - q, powers)
 
 
 def remainder_weights(p: FloatOrInt) -> Balanced:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from reconstruct.field.compiled.jit import inlined, kernel
 from reconstruct.field.compiled.simd import WIDTH, Lanes, fma, load, splat, store
 
-RECIPROCAL = -1
+RECIPROCAL, IS_ZERO = -1, -2
 RE, IM, LOW = 0, WIDTH, 2 * WIDTH
 Floats = NDArray[np.float64]
 
@@ -39,7 +39,7 @@ def _fill(
 
 @inlined
 def _unary(registers: Floats, operation: int, source: int, target: int) -> None:
-    """1/x or x == 0, of the high halves."""
+    """Store 1/x, or else 1 where x is 0 and 0 elsewhere. Low halves are neither read nor written."""
     if operation == RECIPROCAL:
         re, im = load(registers, source + RE), load(registers, source + IM)
         store(registers, target, fma(re, re, im * im))
@@ -148,21 +148,23 @@ def run_double_doubles(
         while at < len(code):
             count, target = code[at], 2 * code[at + 1]
             re, im = (zero, zero), (zero, zero)
+            end = at + 2 + 2 * max(count, 1)
             if count < 0:
                 _unary(registers, count, 2 * code[at + 2], target)
                 store(registers, target + RE + LOW, zero)
                 store(registers, target + IM + LOW, zero)
-            for term in range(at + 2, at + 2 + 2 * abs(count) * (count >= RECIPROCAL), 2):
-                second = target if count < 0 else 2 * code[term + 1]
-                re, im = _plus_term(registers, 2 * code[term], second, re, im)
-            if count == RECIPROCAL:
-                # Newton's step: r + r·(1 - x·r).
-                r_re, r_im = load(registers, target + RE), load(registers, target + IM)
-                d_re, d_im = (splat(1.0) - re[0]) - re[1], -(im[0] + im[1])
-                re, im = (r_re, r_re * d_re - r_im * d_im), (r_im, r_re * d_im + r_im * d_re)
-            if count >= RECIPROCAL:
+            if count != IS_ZERO:
+                # The one term of a reciprocal is x·r, where r is 1/x in doubles.
+                for term in range(at + 2, end, 2):
+                    second = target if count == RECIPROCAL else 2 * code[term + 1]
+                    re, im = _plus_term(registers, 2 * code[term], second, re, im)
+                if count == RECIPROCAL:
+                    # Newton's step: r + r·(1 - x·r).
+                    r_re, r_im = load(registers, target + RE), load(registers, target + IM)
+                    d_re, d_im = (splat(1.0) - re[0]) - re[1], -(im[0] + im[1])
+                    re, im = (r_re, r_re * d_re - r_im * d_im), (r_im, r_re * d_im + r_im * d_re)
                 _keep(registers, target + RE, re)
                 _keep(registers, target + IM, im)
-            at += 2 + 2 * max(count, 1)
+            at = end
         for lane in range(min(WIDTH, len(rows) - start)):
             values[start + lane] = complex(registers[2 * place + RE + lane], registers[2 * place + IM + lane])

@@ -33,7 +33,7 @@ def run_doubles(
         for lane in range(lanes):
             for k in range(inputs.shape[1]):
                 value = np.int64(inputs[start + lane, k])
-                registers[k * LANES + lane] = value - (prime & -np.int64(2 * value > prime))
+                registers[k * LANES + lane] = value - (prime if 2 * value > prime else 0)
         at = np.uint64(0)
         while at < len(code):
             target, end = code[at + ONE], at + np.uint64(2 + 2 * code[at])

@@ -35,7 +35,7 @@ class KernelCache(NullCache):
     def __init__(self, function: FunctionType, options: dict[str, Any]) -> None:
         self._function = function
         self._name = function.__qualname__
-        self._options = sorted((name, _plain(value)) for name, value in options.items())
+        self._options = options
         self._numba = CompileResultCacheImpl(function)
 
     @property
@@ -49,9 +49,8 @@ class KernelCache(NullCache):
             if "<" in self._name:
                 # numba tells closures apart by a count, which is repeated in another process. Loading two
                 # with one count would bind both to the code of the first.
-                self._function.__qualname__ = (
-                    f"{self._name}_{Contents(own_parts(self._function)).digest[:16]}"
-                )
+                closure = Contents(own_parts(self._function)).digest
+                self._function.__qualname__ = f"{self._name}_{closure[:16]}"
             content = self._path(signature, context.codegen()).read_bytes()
             names, _, code = content[32:].partition(b"\n")
             if content[:32] == self._checksum(signature, context.codegen(), names, code):
@@ -70,7 +69,7 @@ class KernelCache(NullCache):
     def _variant(self, signature: Any, codegen: Any) -> str:
         """What tells apart the files of one kernel that are good at the same time."""
         function, settings = self._function, [str(getattr(config, name, None)) for name in _SETTINGS]
-        which = function.__module__, function.__qualname__, self._options, _typed(signature)
+        which = function.__module__, function.__qualname__, Contents(self._options).digest, _typed(signature)
         return digest(_FORMAT, which, codegen.magic_tuple(), sys.implementation.cache_tag, settings)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
@@ -82,10 +81,6 @@ class KernelCache(NullCache):
         sources = sources_digest(names.decode().split())
         key = digest(self._variant(signature, codegen), Contents(self._function).digest, names, sources)
         return hashlib.sha256(key.encode() + code).digest()
-
-
-def _plain(option: Any) -> str:
-    return repr(sorted(option) if isinstance(option, set) else option)
 
 
 def _typed(value: Any) -> object:

@@ -43,7 +43,7 @@ def to_residues(values: Iterable[Any], p: FloatOrInt, length: int = 0) -> Balanc
     """Numbers from 0 to p-1 as residues, with zeros after them up to `length` and to a whole vector."""
     numbers = np.fromiter(map(int, values), np.int64)
     residues = zeros(padded(max(len(numbers), length)), p)
-    residues[: len(numbers)] = numbers - int(p) * (numbers > int(p) // 2)
+    residues[: len(numbers)] = np.where(numbers > int(p) // 2, numbers - int(p), numbers)
     return residues
 
 

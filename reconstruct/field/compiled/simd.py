@@ -122,7 +122,7 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 @intrinsic
 def splat(_: Any, scalar: Any) -> Any:
-    """Eight copies."""
+    """A vector of eight copies of one number."""
     vector = _FLOATS if isinstance(scalar, types.Float) else _INTEGERS
     return _operation(vector(vector.element), _repeated)
 
@@ -243,7 +243,7 @@ lower_builtin(operator.neg, _FLOATS)(lambda context, builder, _, arguments: buil
 
 @kernel
 def padded(count: int) -> int:
-    """The next multiple of the width."""
+    """The count, rounded up to whole vectors."""
     return (count + WIDTH - 1) // WIDTH * WIDTH
 
 

@@ -7,8 +7,8 @@ import pytest
 from flint import nmod
 
 import chyff
+from benchmarks.matrix_algebra import MatrixAlgebra
 from chyff.algebra.lanes.program import LaneProgram
-from chyff.algebra.matrices import MatrixAlgebra
 from chyff.algebra.punctures import Punctures
 from chyff.engine.quantities import AllNumerators, Integrals, ReductionMatrix, Residue
 from chyff.engine.sampler import Sampler

@@ -22,6 +22,7 @@ from chyff.integrands.pfaffian import pfaffian, reduced_pfaffian
 from chyff.integrands.words import parke_taylor_integrals, projector_integrals
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates
 from chyff.kinematics.point import Point
+from tests.chyff.algebra.support import polynomial_of
 
 DATA = Path(__file__).parents[2] / "data"
 PRIME = 2**50 - 27
@@ -51,7 +52,7 @@ def outcome(kinematics, compiled):
         return None
     sigmas = [algebra.sigma(leg) for leg in range(2, kinematics.legs - 1)]
     table = algebra.residues(sigmas, [sigmas[0] * sigma * sigma for sigma in sigmas])
-    return algebra.chi, [algebra.coefficients(sigma) for sigma in sigmas], table
+    return algebra.chi, [polynomial_of(sigma) for sigma in sigmas], table
 
 
 @pytest.mark.parametrize("legs", range(4, 11))
@@ -131,7 +132,7 @@ def test_pfaffian_is_its_expansion(kind, size, compiled):
 
     matrix = {pair: entry(*pair) for pair in combinations(range(size), 2)}
     value = pfaffian(punctures, {pair: element(v) for pair, v in matrix.items()}, list(range(size)))
-    assert nmod_poly(algebra.coefficients(value), PRIME) == expansion(matrix, tuple(range(size)), chi, {})
+    assert polynomial_of(value) == expansion(matrix, tuple(range(size)), chi, {})
 
 
 @pytest.mark.parametrize("compiled", [False, True])

@@ -11,6 +11,7 @@ from chyff.algebra.krylov import dense_moments
 from chyff.algebra.quotient import FlintRing
 from chyff.kinematics.point import Point
 from reconstruct.field.compiled import linear
+from tests.chyff.algebra.support import polynomial_of
 
 PRIME = 2**50 - 27
 # 2^50 + 55 is the first prime whose residues are held in integers.
@@ -50,7 +51,7 @@ def test_residues_of_products_that_are_never_reduced(size, prime):
         a, b, c = map(ring.element, polynomials)
         rights = [a * b, a * c - b * b + c, c, c * c]
         tables = [ring.residues([a, b * c], rights) for _ in range(2)]
-        return tables, [ring.coefficients(right + right) for right in rights]
+        return tables, [polynomial_of(right + right) for right in rights]
 
     assert results(TransformRing(chi, weight)) == results(FlintRing(chi, weight))
 
@@ -81,7 +82,7 @@ def test_rings_agree(size, prime):
         elements += [ring.inverse(long_sum), ring.inverse(d)]
         assert ring.inverse(a * b - b * a) is None
         tables = [ring.residues(elements[:2], elements), ring.residues([a], [b])]
-        return [ring.coefficients(element) for element in elements], tables
+        return [polynomial_of(element) for element in elements], tables
 
     assert results(TransformRing(chi, weight)) == results(FlintRing(chi, weight))
 
@@ -97,7 +98,7 @@ def test_the_largest_sum_of_products(prime):
         return element * element if count == 1 else total(count // 2) + total(count // 2)
 
     for count in (transforms.MOST_TERMS, 8 * transforms.MOST_TERMS):
-        assert ring.coefficients(total(count)) == [nmod(count * size * value**2, prime)] * size
+        assert polynomial_of(total(count)).coeffs() == [nmod(count * size * value**2, prime)] * size
 
 
 @pytest.mark.parametrize("make", [FlintRing, TransformRing])
