@@ -1,5 +1,6 @@
 """What several test files share."""
 
+import gzip
 import io
 import random
 from contextlib import redirect_stderr, redirect_stdout
@@ -22,6 +23,11 @@ def cli(*arguments):
     with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as stop:
         main([str(argument) for argument in arguments])
     return stop.value.code, out.getvalue(), err.getvalue()
+
+
+def gzipped(data):
+    """Without a time stamp, so that the bytes are the same on each run."""
+    return gzip.compress(data, mtime=0)
 
 
 @cache

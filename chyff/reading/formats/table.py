@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -47,6 +48,13 @@ _COLUMN_OF = {name: column for column, names in _COLUMNS.items() for name in nam
 class _Row(NamedTuple):
     line: int
     cells: list[str]
+    columns: list[int]
+    """Where each cell stood in the line, from 1."""
+
+    def keep(self, places: Iterable[int]) -> None:
+        """Keep these cells alone, in this order."""
+        kept = [place for place in places if place < len(self.cells)]
+        self.cells[:], self.columns[:] = [self.cells[k] for k in kept], [self.columns[k] for k in kept]
 
 
 def parse_table(text: str) -> Record:
@@ -63,7 +71,8 @@ def parse_table(text: str) -> Record:
     if len(lines) > MAX_ROWS:
         raise LimitError(f"the table has {len(lines)} rows: a point has one for each leg")
     separator = _separator([line for _, line in lines])
-    rows = [_Row(number, _cells(line, separator)) for number, line in lines]
+    split = {number: _cells(line, separator) for number, line in lines}
+    rows = [_Row(number, cells, list(range(1, len(cells) + 1))) for number, cells in split.items()]
     header, momenta, polarizations = _sections(_trimmed(rows))
     if not momenta:
         raise InputError("this is not a point: it is not JSON, TOML, a rule list or a table of momenta")
@@ -122,7 +131,7 @@ def _trimmed(rows: list[_Row]) -> list[_Row]:
     )
     for row in rows:
         if _numbers([row]) > 1 or sum(map(bool, row.cells)) > 1:
-            row.cells[:] = [row.cells[index] for index in used if index < len(row.cells)]
+            row.keep(used)
         while row.cells and not row.cells[-1]:
             row.cells.pop()
     return rows
@@ -180,7 +189,7 @@ def _without_codes(
 ) -> tuple[list[str], tuple[str, ...]]:
     """Take a column of PDG codes out of the rows. Give the header that is left, and any note."""
     width = len(momenta[0].cells)
-    if width < 5 or any(len(row.cells) != width for row in momenta):
+    if width < 3 or any(len(row.cells) != width for row in momenta):
         return header, ()
     names = header if len(header) == width else ["", *header] if len(header) == width - 1 else []
     for place in range(width):
@@ -191,7 +200,7 @@ def _without_codes(
         assumed = not heading or (may_be_labels and not names_codes(heading))
         for row in momenta + polarizations:
             if len(row.cells) == width:
-                del row.cells[place]
+                del row.cells[place], row.columns[place]
         return names[:place] + names[place + 1 :], (_CODES_ASSUMED,) if assumed else ()
     return header, ()
 
@@ -219,7 +228,7 @@ def _arranged(rows: list[_Row], columns: list[str]) -> list[str]:
     ]
     places.sort(key=lambda place: columns[place] != "label")
     for row in full:
-        row.cells[:] = [row.cells[place] for place in places]
+        row.keep(places)
     return [columns[place] for place in places]
 
 
@@ -245,7 +254,7 @@ def _vectors(
         if len(row.cells) != width:
             raise InputError(f"line {row.line} has {len(row.cells)} columns, and the other rows have {width}")
         for place in range(labelled, width):
-            numeral(row.cells[place], f"line {row.line}, column {place + 1}")
+            numeral(row.cells[place], f"line {row.line}, column {row.columns[place]}")
             if place not in places:
                 masses[leg] = row.cells[place]
         if leg in vectors:

@@ -1,7 +1,6 @@
 """Scans of events and of other rounded points, and of rows that are malformed or extreme."""
 
 import csv
-import gzip
 import json
 import random
 import re
@@ -13,7 +12,7 @@ import pytest
 import chyff
 from tests.chyff.batch.support import read_rows, write_job
 from tests.chyff.rounded.support import event, les_houches, particles, textbook_amplitude, written
-from tests.helpers import DATA, cli
+from tests.helpers import DATA, cli, gzipped
 
 EVENTS = [event(legs, "plain", random.Random(seed)) for seed, legs in enumerate((5, 5, 4, 5, 5))]
 TASK = {"command": "amplitude", "legs": 5, "theory": "yang-mills", "points": "events.lhe.gz"}
@@ -30,7 +29,7 @@ def read_csv(path):
 def folder(tmp_path):
     listed = [particles(k, [1, 1, 1, -1, 1]) for k in EVENTS]
     listed[3][3] = (*listed[3][3][:5], 4.7, 1)
-    (tmp_path / "events.lhe.gz").write_bytes(gzip.compress(les_houches(listed).encode()))
+    (tmp_path / "events.lhe.gz").write_bytes(gzipped(les_houches(listed).encode()))
     return tmp_path
 
 
@@ -98,7 +97,7 @@ def test_flags_of_the_task_come_first_and_workers_change_nothing(folder):
 
 
 def test_an_archive_that_was_cut_short_keeps_its_events(tmp_path):
-    packed = gzip.compress(
+    packed = gzipped(
         les_houches([particles(event(4, "plain", random.Random(k))) for k in range(150)]).encode()
     )
     (tmp_path / "events.lhe.gz").write_bytes(packed[: len(packed) * 3 // 4])

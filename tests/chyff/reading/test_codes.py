@@ -49,3 +49,8 @@ def test_labels_and_components_are_not_taken_for_codes():
         parse_table(table("leg E px py pz", "12245"))
     with_masses = parse_table("-5 0 0 -5 0\n-5 0 0 5 0\n5 3 0 4 0\n5 -3 0 -4 0")
     assert list(with_masses.vectors["momenta"][3]) == ["5", "3", "0", "4", "0"]
+
+
+def test_a_bad_cell_is_named_by_its_own_column():
+    with pytest.raises(InputError, match="line 4, column 2 must be"):
+        parse_table(FILE.read_text().replace("8.1437430E+01", "n/a"))

@@ -1,6 +1,5 @@
 """What generators write: tables with beams of positive energy, and Les Houches events."""
 
-import gzip
 import random
 
 import numpy as np
@@ -10,6 +9,7 @@ from chyff.errors import InputError
 from chyff.reading.building import PointOptions
 from chyff.reading.points import read, read_written
 from tests.chyff.rounded.support import event, les_houches, particles, written
+from tests.helpers import gzipped
 
 EVENTS = [event(legs, "plain", random.Random(legs)) for legs in (5, 4, 6)]
 OUTGOING = written(EVENTS[0], 11)
@@ -101,7 +101,7 @@ def test_only_a_generators_table_has_defaults_of_its_own():
     "saved",
     [
         str.encode,
-        lambda text: gzip.compress(text.encode()),
+        lambda text: gzipped(text.encode()),
         lambda text: ('<?xml version="1.0"?>\n' + text).replace("\n", "\r\n").encode("utf-16"),
         lambda text: text.replace("e+0", "D+0").replace("</event>\n", "</event>").encode("utf-8-sig"),
         lambda text: text.replace("a < b", "café").replace("\n 21", "\n\n\t21").encode("latin-1"),
@@ -155,7 +155,7 @@ def test_a_damaged_event_names_the_cause(change, message):
 
 
 def test_damaged_archives_and_other_files(tmp_path):
-    packed = gzip.compress(les_houches([particles(EVENTS[0])] * 500).encode())
+    packed = gzipped(les_houches([particles(EVENTS[0])] * 500).encode())
     (tmp_path / "cut").write_bytes(packed[: len(packed) // 2])
     with pytest.raises(InputError, match="damaged or cut short"):
         read(tmp_path / "cut", PointOptions(event=500))

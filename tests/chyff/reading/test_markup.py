@@ -1,6 +1,5 @@
 """Events are numbered as their writer meant, and a file that is not whole says so."""
 
-import gzip
 import random
 import re
 from xml.etree import ElementTree
@@ -11,7 +10,7 @@ from chyff.errors import InputError
 from chyff.reading.formats import markup
 from chyff.reading.formats.markup import EventReader
 from tests.chyff.batch.support import read_rows, write_job
-from tests.helpers import DATA, cli
+from tests.helpers import DATA, cli, gzipped
 
 INPUTS = DATA / "inputs"
 WHOLE = (INPUTS / "cut-short.lhe").read_text() + "</LesHouchesEvents>\n"
@@ -118,7 +117,7 @@ def test_wherever_a_file_is_cut_it_gives_whole_events_and_a_note():
 
 
 def test_a_small_archive_that_is_cut_short(tmp_path):
-    (path := tmp_path / "events.gz").write_bytes(gzip.compress(WHOLE.encode(), mtime=0)[:-12])
+    (path := tmp_path / "events.gz").write_bytes(gzipped(WHOLE.encode())[:-12])
     assert "not whole" in second_event(path)
     status, rows, _ = scanned(path)
     assert (status, [row["status"] for row in rows]) == (1, ["ok", "ok", "invalid"])
@@ -135,7 +134,7 @@ def test_a_comment_that_is_never_closed_does_not_fill_the_memory(monkeypatch):
     assert next(iter(EventReader(chunks))) == EVENTS[0] and len(list(chunks)) > 950
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress], ids=["plain", "gzip"])
+@pytest.mark.parametrize("pack", [bytes, gzipped], ids=["plain", "gzip"])
 @pytest.mark.parametrize(
     ("start", "name"),
     [

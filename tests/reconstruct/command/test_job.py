@@ -1,6 +1,5 @@
 """`python -m reconstruct`."""
 
-import gzip
 import os
 import signal
 import subprocess
@@ -12,6 +11,7 @@ import reconstruct
 from reconstruct.command import files
 from reconstruct.command.job import main
 from reconstruct.sources.kira import read_kira
+from tests.helpers import gzipped
 from tests.reconstruct.sources.test_solving import BOX
 
 TADPOLE = "f[3]*(4*m)\nf[2]*(4-d)\n\n\nf[2]*(m)\nf[ 2 ]*m\nf[1]*(2-d)\n"
@@ -45,7 +45,7 @@ def run(tmp_path, capsys, monkeypatch):
         ("1/e^2/(x + x^2)", ["--series", "e", "-2", "--apart"], "(1/x - 1/(x + 1))*e^(-2)\n"),
         ("x2y-xy", ["--variables", "x,y", "--workers", "2"], "x*y*(x - 1)\n"),
         ("x/y", ["--format", "mathematica"], "x/y\n"),
-        (gzip.compress(b"x +\r\n x"), [], "2*x\n"),
+        pytest.param(gzipped(b"x +\r\n x"), [], "2*x\n", id="gzip"),
         ("x − y".encode("utf-16"), [], "x - y\n"),
         (
             TADPOLE,
@@ -90,7 +90,7 @@ def test_the_box_in_kiras_format():
         ("2e+1 + e", [], "may be a number"),
         ("1/(1/x - 1/x)", [], "divides by zero"),
         (b"x + \xff", [], "byte 5"),
-        (gzip.compress(b"x + y")[:-5], [], "cut short"),
+        pytest.param(gzipped(b"x + y")[:-5], [], "cut short", id="gzip"),
         ("x", ["--series", "e", "1"], "'e' is not one of the variables"),
         ("x", ["--series", "x", "one"], "ORDER"),
         ("x", ["--format", "maple"], "invalid choice"),
@@ -113,7 +113,7 @@ def test_bad_input(run, content, flags, message):
 
 def test_a_file_past_the_limit(run, monkeypatch):
     monkeypatch.setattr(files, "MAX_CHARACTERS", 100)
-    for content in b"x" * 101, gzip.compress(b"x" * 101):
+    for content in b"x" * 101, gzipped(b"x" * 101):
         assert "more than 100 bytes" in run(content, status=2)
 
 
