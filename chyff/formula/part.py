@@ -1,7 +1,5 @@
 """What atoms and the vectors inside them have in common: how they are saved, relabelled and printed."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
