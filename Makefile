@@ -21,7 +21,7 @@ lint: .venv/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# make bench PEERS="--firefly PATH --seampy PYTHON --sehomo PATH --ratracer PATH --files FOLDER"
+# make bench PEERS="--firefly PATH --ratracer PATH --files FOLDER"
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(PEERS)
 

@@ -2,6 +2,8 @@
 
 python -m benchmarks.against_sympy
 python -m benchmarks.against_sympy --cap 10 --most-legs 6
+
+At six legs SymPy solves the local-duality system, and stalls on inverting the matrices.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""Where the time of the three headline jobs goes, and their modular products beside the kernels' peak."""
+"""Where the time of the three headline jobs goes, and their modular products beside the kernels' peak.
+
+The formulas are those of `--method duality`. The eight-leg probes run in FLINT, since loading numba would
+cost more than it saves; their products are counted as the lanes would do them.
+"""
 
 import os
 import time

@@ -113,8 +113,9 @@ def main() -> None:
             ratios.append((max(expected / taken, taken / expected), max(size / peak, peak / size)))
     worst_time, worst_memory = map(max, zip(*ratios, strict=True))
     print("Each job runs in a fresh process on one thread, with its kernels in the cache.")
-    print(f"Of the {len(ratios)} that take over a second, the forecasts are within {worst_time:.1f}× in time")
-    print(f"and {worst_memory:.1f}× in memory.\n")
+    print(f"The first table is for the {len(ratios)} that take over a second.\n")
+    worst = [["time", f"{worst_time:.1f}×"], ["memory", f"{worst_memory:.1f}×"]]
+    print(table(["forecast of", "is within"], worst), end="\n\n")
     print(table(["job and route", "forecast", "time", "ratio", "forecast", "memory", "ratio"], rows))
 
 

@@ -3,6 +3,8 @@
     python -m benchmarks.growth [--only NAME ...]
 
 Times are CPU seconds in one process, the box included. Short ones are the least of three runs.
+`outputs` is (x+k*y)/((x-k)*(y+k%7+1)*(x+y+k)) for k = 1..K, `variables` is (x0*x1+1)/(x2+x_last+3),
+`degree` finds and prints x^d+y^d+1, and `numbers` lifts fractions of 900 digits.
 """
 
 import argparse

@@ -3,7 +3,8 @@
     python -m benchmarks.jobs [PART ...] [--files PATH] [--firefly PATH] [--ratracer PATH] [--largest KB]
 
 The parts are text, apart, reading, solve and series. `--files` is a folder of expressions, one in each *.txt;
-without it, a generated one is used. Times are CPU seconds on one core.
+without it, a generated one is used. Times are CPU seconds on one core. The files of the manual are from the
+example data of pfd-parallel (Bendle et al., arXiv:2104.06866). FireFly runs with its default scans.
 """
 
 import argparse

@@ -3,6 +3,8 @@
 python -m benchmarks.multiplicity              nine and ten legs; the dense side takes minutes at ten
 python -m benchmarks.multiplicity --no-dense
 python -m benchmarks.multiplicity --legs 11    the dense side does not fit in memory, and is left out
+
+The dense side is the same pencil in FLINT's matrices and polynomials. At eleven legs one matrix takes 13 GB.
 """
 
 import argparse

@@ -3,7 +3,8 @@
     python -m benchmarks.reconstruction [--firefly PATH] [--only NAME ...]
 
 Each reconstruction runs on one thread in a process of its own. Times are CPU seconds; ours include expanding
-the result, and the start of Python is shown apart. Memory is the peak of the whole process.
+the result, and the start of Python is shown apart. Memory is the peak of the whole process. FireFly runs as
+its own `ff_insert` program, with and without its factor scan, and the better figure stands in each column.
 """
 
 import argparse
@@ -161,7 +162,9 @@ def compare(entries: list[dict[str, Any]], program: Path | None) -> bool:
             ]
         else:
             row += [f"{entry['firefly_probes']:,}", seconds(entry["firefly_seconds"]), "", ""]
-        rows.append([entry["name"] + " MISSED" * missed, *row])
+        rows.append([entry["name"], *row])
+        if missed:
+            progress(f"{entry['name']} misses its target")
         met &= not missed
     header = ["function", "target", "probes", "time", "with start", "memory"]
     print(table([*header, "FireFly: probes", "time", "memory", "gain"], rows))

@@ -1,4 +1,7 @@
-"""The recursion against the C baseline: all numerators, and ten gluons at an array of real momenta."""
+"""The recursion against the C baseline: all numerators, and ten gluons at an array of real momenta.
+
+At eleven legs the job is so short that the gain from a second thread varies widely between runs.
+"""
 
 from __future__ import annotations
 
@@ -146,9 +149,8 @@ def main() -> None:
     print("`numerator_array` at a 50-bit prime: medians, warm. All values agree with the baseline's.\n")
     header = ["legs", "compiled for", "baseline", "one thread", "gain", "two threads gain"]
     print(table([*header, "gain at a 61-bit prime"], all_orders, left=2))
-    print(
-        f"\nThirteen legs take {seconds(largest.wall)} and {memory(largest.peak)}, cold and on one thread.\n"
-    )
+    row = [13, seconds(largest.wall), memory(largest.peak)]
+    print(f"\n{table(['legs', 'cold, on one thread', 'memory'], [row])}\n")
     print(
         f"`amplitudes` at {figure(EVENTS)} collisions of ten gluons, on one thread and with its error check: "
         "the time for a point, and the gain on the baseline's modular amplitude.\n"

@@ -14,7 +14,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks.measure import table
+from benchmarks.measure import progress, table
 from reconstruct import Store
 
 TARGET = 0.03
@@ -52,8 +52,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     for name, (work, size) in JOBS.items():
         with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
             found = share(Path(folder), work, size, arguments.seconds)
-        met &= found <= TARGET
-        rows.append([name + " MISSED" * (found > TARGET), f"{work} s", f"{size:,}", f"{found:.1%}"])
+        if found > TARGET:
+            met = False
+            progress(f"{name} misses the target of {TARGET:.0%}")
+        rows.append([name, f"{work} s", f"{size:,}", f"{found:.1%}"])
     print(table(["an entry is", "its work", "its bytes", "the store's share"], rows))
     return 0 if met else 1
 
