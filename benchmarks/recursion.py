@@ -33,6 +33,7 @@ from benchmarks.measure import (
     seconds,
     table,
 )
+from benchmarks.release_jobs import collisions
 from chyff.independent import berends_giele
 
 WIDE_PRIME = 2**61 - 1
@@ -76,16 +77,6 @@ def numerators(legs: int, expected: NDArray[np.uint64]) -> list[float]:
 
 def first_call(legs: int) -> int:
     return int(chyff.numerator_array(legs, at=chyff.point(legs, prime=PRIME))[0])
-
-
-def collisions(legs: int, count: int) -> NDArray[np.float64]:
-    """Two beams along z, and jets with Gaussian momenta."""
-    jets = np.random.default_rng(0).normal(0, 100, (count, legs - 2, 3))
-    jets[:, :, :2] -= jets[:, :, :2].mean(axis=1, keepdims=True)
-    jets = np.concatenate([np.linalg.norm(jets, axis=2, keepdims=True), jets], axis=2)
-    energy, z = jets[:, :, 0].sum(axis=1), jets[:, :, 3].sum(axis=1)
-    beams = [np.outer((energy + sign * z) / 2, [-1, 0, 0, -sign])[:, None] for sign in (1, -1)]
-    return np.concatenate([*beams, jets], axis=1)
 
 
 def gluons() -> list[float]:
