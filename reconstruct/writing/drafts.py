@@ -7,9 +7,7 @@ file systems such as NFS, it has a hidden name that tells whose it is, and a lat
 from __future__ import annotations
 
 import errno
-import hashlib
 import os
-import platform
 import re
 import sys
 import time
@@ -18,7 +16,9 @@ from io import FileIO
 from pathlib import Path
 from typing import Self
 
-_HIDDEN_NAME = re.compile(r"\.draft-(?P<machine>[0-9a-f]{12})-(?P<process>[0-9]{1,9})-[0-9a-f]{8}\.tmp")
+from reconstruct.writing.owners import has_ended, this_machine
+
+_HIDDEN_NAME = re.compile(r"\.draft-(?P<machine>[0-9a-f]{16})-(?P<process>[0-9]{1,9})-[0-9a-f]{8}\.tmp")
 # Whether a process on another node is alive cannot be asked. Its draft goes once it has rested this long.
 _SECONDS_TO_ABANDON = 24 * 3600
 # Listing a large folder is slow, so a process looks for abandoned drafts only once in each.
@@ -124,7 +124,7 @@ class Draft:
             os.link(f"/proc/self/fd/{self.file.fileno()}", path, src_dir_fd=self.file.fileno())
 
     def _hidden_name(self) -> Path:
-        return self.target.with_name(f".draft-{_machine()}-{os.getpid()}-{os.urandom(4).hex()}.tmp")
+        return self.target.with_name(f".draft-{this_machine()}-{os.getpid()}-{os.urandom(4).hex()}.tmp")
 
 
 def write_all(descriptor: int, data: bytes) -> None:
@@ -147,24 +147,12 @@ def remove_abandoned(folder: Path, ended: os.stat_result | None = None) -> None:
 
 def _is_abandoned(name: re.Match[str], status: os.stat_result) -> bool:
     rested = time.time() - status.st_mtime
-    if name["machine"] != _machine():
+    if name["machine"] != this_machine():
         return rested > _SECONDS_TO_ABANDON
     if sys.platform == "win32":
-        # There os.kill would kill. But an open file cannot be removed, and a closed one is renamed at once.
+        # There an open file cannot be removed, and a closed one is renamed at once.
         return rested > 60
-    try:
-        os.kill(int(name["process"]), 0)
-    except OSError as error:
-        return isinstance(error, ProcessLookupError)
-    return False
-
-
-def _machine() -> str:
-    """A name for the processes whose numbers mean the same as ours. A container has numbers of its own."""
-    name = platform.node()
-    with suppress(OSError):
-        name += os.readlink("/proc/self/ns/pid")
-    return hashlib.sha256(os.fsencode(name)).hexdigest()[:12]
+    return has_ended(int(name["process"]))
 
 
 def _sync(descriptor: int) -> None:

@@ -1,13 +1,14 @@
 """Taking turns on a file system that has no locks, such as Lustre without `flock` or NFS without lockd."""
 
 import errno
-import hashlib
 import os
 import random
 import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+
+from reconstruct.writing.owners import has_ended, this_machine
 
 # A claim that has not been touched for this long is a dead run's. A live one touches it whenever SQLite
 # works, so only a single call of the file system that hangs for a minute could be mistaken for death.
@@ -41,7 +42,7 @@ class FolderLock:
 
     def __init__(self, store: Path) -> None:
         self._folder = Path(f"{store}-lock")
-        self._machine = _machine()
+        self._machine = this_machine()
         self._claim: Path | None = None
 
     def __enter__(self) -> None:
@@ -87,17 +88,4 @@ class FolderLock:
     def _has_ended(self, claim: str) -> bool:
         machine, _, rest = claim.partition(".")
         process = rest.partition(".")[0]
-        if machine == self._machine and process.isdecimal():
-            try:
-                os.kill(int(process), 0)
-            except OSError as error:
-                return isinstance(error, ProcessLookupError)
-        return False
-
-
-def _machine() -> str:
-    """A name for the processes whose numbers mean the same as ours. A container has numbers of its own."""
-    name = os.uname().nodename
-    with suppress(OSError):
-        name += os.readlink("/proc/self/ns/pid")
-    return hashlib.sha256(name.encode(errors="replace")).hexdigest()[:16]
+        return machine == self._machine and process.isdecimal() and has_ended(int(process))

@@ -97,9 +97,9 @@ def test_only_the_files_of_dead_runs_are_removed(tmp_path, monkeypatch):
         os.utime(path, (time.time() - age,) * 2)
         return path
 
-    here, week = drafts._machine(), 7 * 24 * 3600
-    alive = {left_by(here, os.getpid(), week), left_by("e" * 12, gone.pid, 60)}
-    left_by(here, gone.pid, 0), left_by("e" * 12, os.getpid(), week)
+    here, week = drafts.this_machine(), 7 * 24 * 3600
+    alive = {left_by(here, os.getpid(), week), left_by("e" * 16, gone.pid, 60)}
+    left_by(here, gone.pid, 0), left_by("e" * 16, os.getpid(), week)
     (tmp_path / "rows.partial").touch()
     with TaskOutput(tmp_path / "rows", pytest.fail):
         pass
