@@ -31,8 +31,11 @@ def checked_streams() -> Iterator[None]:
             signal.signal(signal.SIGPIPE, signal.SIG_DFL)
             signal.raise_signal(signal.SIGPIPE)
             os._exit(128 + signal.SIGPIPE)  # the first process of a container cannot die of its own signal
-        _discard_unwritten(sys.stdout)
         raise
+    finally:
+        # Either the failure is on its way to the caller, or only lines of progress were lost.
+        _discard_unwritten(sys.stdout)
+        _discard_unwritten(sys.stderr)
 
 
 def check_standard_output() -> None:

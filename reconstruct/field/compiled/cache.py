@@ -9,9 +9,7 @@ cut short or damaged is never loaded: the kernel is compiled again, and the file
 """
 
 import hashlib
-import os
 import pickle
-import secrets
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -23,6 +21,7 @@ from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.serialize import dumps
 
 from reconstruct.field.compiled.fingerprint import Contents, digest, own_parts, sources_digest, with_imports
+from reconstruct.writing.files import write_atomically
 
 _FORMAT = 2
 # The settings of numba that change the code that it makes.
@@ -64,7 +63,9 @@ class KernelCache(NullCache):
                 code = dumps(self._numba.reduce(compiled))
                 names = " ".join(with_imports(Contents(self._function).modules)).encode()
                 checksum = self._checksum(signature, compiled.codegen, names, code)
-                _replace(self._path(signature, compiled.codegen), checksum + names + b"\n" + code)
+                path = self._path(signature, compiled.codegen)
+                path.parent.mkdir(parents=True, exist_ok=True)
+                write_atomically(path, checksum + names + b"\n" + code)
 
     def _variant(self, signature: Any, codegen: Any) -> str:
         """What tells apart the files of one kernel that are good at the same time."""
@@ -88,13 +89,3 @@ def _typed(value: Any) -> object:
     if isinstance(value, tuple):
         return [_typed(entry) for entry in value]
     return str(value), str(getattr(value, "fields", "")), _typed(tuple(getattr(value, "types", ())))
-
-
-def _replace(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f"{secrets.token_hex(8)}.tmp")
-    try:
-        draft.write_bytes(content)
-        os.replace(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -55,6 +55,12 @@ def test_a_stream_that_is_not_open(shell, name, after):
     assert status == 2 and ("is closed" in message or "not open" in message)
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_full_log_does_not_change_the_exit_status(shell):
+    assert shell("job", "2> /dev/full", "export CHYFF_LOG_SECONDS=0.0001;") == (0, "")
+    assert shell("chyff", "--prime 4 2> /dev/full") == (2, "")
+
+
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_reader_that_has_gone(shell, name):
     reader, writer = os.pipe()
