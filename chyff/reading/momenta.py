@@ -113,8 +113,10 @@ def _arrangement(
         return arrangement
     arrangement = inferred(momenta, polarizations, signs, digits, record.layout == "headed", shell)
     if assumed := assumptions(arrangement):
-        reversal = ". Their momenta are reversed, and helicities are those of outgoing legs"
-        notes.append(f"assumed that {assumed}, since only that fits{reversal * bool(arrangement.incoming)}")
+        note = f"assumed that {assumed}, since only that fits"
+        if arrangement.incoming:
+            note += ". Their momenta are reversed, and helicities are those of outgoing legs"
+        notes.append(note)
     return arrangement
 
 

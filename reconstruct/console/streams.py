@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import errno
 import io
 import os
 import select
@@ -41,7 +40,7 @@ def checked_streams() -> Iterator[None]:
 def check_standard_output() -> None:
     """Python's `print` does nothing where a shell has closed the stream."""
     if sys.stdout is None:
-        raise OSError(errno.EBADF, "standard output is closed: use -o FILE")
+        raise OSError("standard output is closed: use -o FILE")
 
 
 def complain(program: str, message: str) -> None:

@@ -98,7 +98,7 @@ def read(path: str | os.PathLike[str]) -> tuple[Shape, list[AnyRecord]]:
         return _decoded(json.loads(data))
     except (ValueError, TypeError, LookupError, RecursionError) as error:
         reason = f"it has no entry {error}" if isinstance(error, KeyError) else str(error)
-        kind = "it is not JSON: " * isinstance(error, json.JSONDecodeError | UnicodeDecodeError)
+        kind = "it is not JSON: " if isinstance(error, json.JSONDecodeError | UnicodeDecodeError) else ""
         raise ValueError(f"cannot load {path}: {kind}{reason:.200}") from None
 
 

@@ -58,6 +58,7 @@ class Draft:
         self.keep_as(self.target)
 
     def keep_as(self, path: Path) -> None:
+        """Let the draft stay under this name, in place of any file that has it."""
         name = self._named()
         if sys.platform == "win32":
             self.file.close()

@@ -48,7 +48,7 @@ def chosen_event(chunks: Iterable[str], number: int | None) -> Record:
         if count == number:
             break
     if found is None:
-        held = f"only {count:,} event{'s' * (count != 1)}, so there is no event {number}"
+        held = f"only {count:,} event{'' if count == 1 else 's'}, so there is no event {number}"
         raise InputError("; ".join([f"the file has {held if count else 'no events'}", *reader.notes]))
     if isinstance(found, InputError):
         raise found

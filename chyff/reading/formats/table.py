@@ -88,7 +88,8 @@ def parse_table(text: str) -> Record:
         same_layout = len(polarizations[0].cells) == len(momenta[0].cells)
         labelled = _has_labels(momenta, columns) if same_layout else len(polarizations[0].cells) > dimension
         if not same_layout:
-            columns = ["label"] * labelled + [name for name in columns if name in _COMPONENTS]
+            components = [name for name in columns if name in _COMPONENTS]
+            columns = ["label", *components] if labelled else components
         vectors, _ = _vectors(polarizations, columns, labelled)
         content["polarizations"] = vectors if labelled else list(vectors.values())
     return replace(record_of(content), masses=masses, layout="headed" if headed else "plain", notes=notes)
