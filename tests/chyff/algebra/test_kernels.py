@@ -2,13 +2,17 @@
 
 import random
 
+import numpy as np
 import pytest
 from flint import nmod, nmod_poly
 
 from chyff.algebra.compiled import euclid, transforms, wiedemann
 from chyff.algebra.compiled.ring import TransformRing
 from chyff.algebra.krylov import dense_moments
-from chyff.algebra.quotient import FlintRing
+from chyff.algebra.lanes.program import LaneProgram
+from chyff.algebra.punctures import Punctures
+from chyff.algebra.quotient import FlintRing, QuotientAlgebra
+from chyff.kinematics.invariants import Kinematics
 from chyff.kinematics.point import Point
 from reconstruct.field.compiled import linear
 from tests.chyff.algebra.support import polynomial_of
@@ -114,3 +118,16 @@ def test_a_zero_divisor_has_no_inverse(make):
 def test_sparse_moments_are_the_dense_ones(legs, prime):
     kinematics = Point.random(legs, seed=1, prime=prime).kinematics()
     assert wiedemann.sparse_moments(kinematics) == dense_moments(kinematics)
+
+
+def test_lanes_give_what_flint_gives():
+    def values(punctures):
+        a, b = punctures.inverse_difference(2, 4), punctures.sigma(3)
+        return [punctures.integral(a * b - a), punctures.integral(a * a + b * 3)]
+
+    inputs = np.random.default_rng(0).integers(PRIME, size=(9, 70), dtype=np.uint64)
+    outputs, valid = LaneProgram(6, values)(inputs, PRIME)
+    assert valid.all()
+    for column, found in zip(inputs.T.tolist(), outputs.T.tolist(), strict=True):
+        kinematics = Kinematics.from_coordinates(6, [nmod(x, PRIME) for x in column], [])
+        assert found == values(Punctures(QuotientAlgebra(kinematics)))

@@ -1,6 +1,7 @@
 """Each kernel against its plain twin."""
 
 import random
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -12,17 +13,18 @@ from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polari
 from chyff.kinematics.precision import ball, precision
 from chyff.recursion import compiled, tape
 from chyff.recursion.balls import ball_values
+from chyff.recursion.kernels import floats, modular, orders
 from chyff.recursion.source import NumberSource
 from chyff.recursion.theories import Numerators, amplitude_recursion
+from reconstruct.field.registers import aligned_registers
 from tests.helpers import PRIME, small_point
 
 PRIMES = [1048583, 2**26 - 5, PRIME, 2**50 + 55, 2**63 - 25]
 
 
-def test_the_kernels_have_the_lanes_of_the_tape():
-    from chyff.recursion.kernels import modular
-
+def test_the_kernels_have_the_lanes_and_operations_of_the_tape():
     assert modular.LANES == tape.LANES
+    assert (floats.RECIPROCAL, floats.IS_ZERO) == (tape.RECIPROCAL, tape.IS_ZERO)
 
 
 @pytest.mark.parametrize("prime", PRIMES)
@@ -42,6 +44,34 @@ def test_sums_of_the_largest_products_are_exact(prime, terms):
     outputs = compiled._run(recorded, np.array(inputs, np.uint64), np.empty((len(rows), 2), np.uint64), prime)
     totals = [sum(row[1, j] * row[2, j] for j in range(terms)) for row in rows]
     assert outputs.tolist() == [[total % prime, 3 * total**2 % prime] for total in totals]
+
+
+@pytest.mark.parametrize(("run", "size"), [(floats.run_doubles, 1), (floats.run_double_doubles, 2)])
+def test_a_tape_on_complex_floats(run, size):
+    def values(source):
+        x, y, i = (source.input(name) for name in "xyi")
+        z = source.dot([x, y], [source.one, i])
+        return [source.dot([source.unary(tape.RECIPROCAL, z), source.unary(tape.IS_ZERO, y)], [x, z])]
+
+    recorded, rows = tape.record(0, values), np.random.default_rng(0).standard_normal((11, 2))
+    rows[3, 1] = 0
+    columns = np.array([{"x": 0, "y": 1}.get(name, -1) for name, _ in recorded.inputs])
+    constants = np.array([{"one": 1, "i": 1j}.get(name, 0) for name, _ in recorded.inputs], complex)
+    found, registers = np.empty(11, complex), aligned_registers(recorded.registers * tape.LANES * size)
+    run(recorded.code, int(recorded.outputs[0]), columns, constants, rows, found, registers)
+    expected = [x / complex(x, y) + (x if y == 0 else 0) for x, y in rows.tolist()]
+    assert found.tolist() == pytest.approx(expected, rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("count", [1, 2, 5])
+def test_the_terms_of_the_momentum_kernel(count):
+    words = list(permutations(range(count)))
+    for r in range(count):
+        terms = orders.momentum_terms(np.arange(len(words)), count, r).tolist()
+        for word, row in zip(words, terms, strict=True):
+            sets = [sum(2**leg for leg in word[:k]) for k in range(r + 1)]
+            moved = [(*word[:k], word[r], *word[k:r], *word[r + 1 :]) for k in range(r + 1)]
+            assert row == [*(len(words) + word[r] * 2**count + x for x in sets), *map(words.index, moved)]
 
 
 def recursions(legs):
