@@ -4,8 +4,8 @@ numba's own cache does not notice a change in another file, fails on a damaged e
 processes overwrite for one another. This one keeps numba's folders and its way of saving machine code. Each
 kernel has one file for each signature and processor, put in place in one step, and there is no index. The
 file has a checksum, a line that names the modules that the kernel came from, and the code. The checksum
-covers the rest of the file, the kernel's contents and the source of those modules. So a file that is stale,
-cut short or damaged is never loaded: the kernel is compiled again, and the file replaced.
+covers the rest of the file, the kernel's fingerprint and the source of those modules. So a file that is
+stale, cut short or damaged is never loaded: the kernel is compiled again, and the file replaced.
 """
 
 import hashlib
@@ -20,7 +20,13 @@ from numba.core import config
 from numba.core.caching import CompileResultCacheImpl, NullCache
 from numba.core.serialize import dumps
 
-from reconstruct.field.compiled.fingerprint import Contents, digest, own_parts, sources_digest, with_imports
+from reconstruct.field.compiled.fingerprint import (
+    Fingerprint,
+    digest,
+    own_parts,
+    sources_digest,
+    with_imports,
+)
 from reconstruct.writing.files import write_atomically
 
 _FORMAT = 2
@@ -48,7 +54,7 @@ class KernelCache(NullCache):
             if "<" in self._name:
                 # numba tells closures apart by a count, which is repeated in another process. Loading two
                 # with one count would bind both to the code of the first.
-                closure = Contents(own_parts(self._function)).digest
+                closure = Fingerprint(own_parts(self._function)).digest
                 self._function.__qualname__ = f"{self._name}_{closure[:16]}"
             content = self._path(signature, context.codegen()).read_bytes()
             names, _, code = content[32:].partition(b"\n")
@@ -61,7 +67,7 @@ class KernelCache(NullCache):
         with suppress(Exception):
             if self._numba.check_cachable(compiled):
                 code = dumps(self._numba.reduce(compiled))
-                names = " ".join(with_imports(Contents(self._function).modules)).encode()
+                names = " ".join(with_imports(Fingerprint(self._function).modules)).encode()
                 checksum = self._checksum(signature, compiled.codegen, names, code)
                 path = self._path(signature, compiled.codegen)
                 path.parent.mkdir(parents=True, exist_ok=True)
@@ -70,7 +76,12 @@ class KernelCache(NullCache):
     def _variant(self, signature: Any, codegen: Any) -> str:
         """What tells apart the files of one kernel that are good at the same time."""
         function, settings = self._function, [str(getattr(config, name, None)) for name in _SETTINGS]
-        which = function.__module__, function.__qualname__, Contents(self._options).digest, _typed(signature)
+        which = (
+            function.__module__,
+            function.__qualname__,
+            Fingerprint(self._options).digest,
+            _typed(signature),
+        )
         return digest(_FORMAT, which, codegen.magic_tuple(), sys.implementation.cache_tag, settings)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
@@ -80,7 +91,7 @@ class KernelCache(NullCache):
 
     def _checksum(self, signature: Any, codegen: Any, names: bytes, code: bytes) -> bytes:
         sources = sources_digest(names.decode().split())
-        key = digest(self._variant(signature, codegen), Contents(self._function).digest, names, sources)
+        key = digest(self._variant(signature, codegen), Fingerprint(self._function).digest, names, sources)
         return hashlib.sha256(key.encode() + code).digest()
 
 

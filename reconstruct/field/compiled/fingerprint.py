@@ -26,7 +26,7 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-class Contents:
+class Fingerprint:
     """The digest of a value with all that it reaches, and the modules of its functions and classes."""
 
     def __init__(self, value: object) -> None:
