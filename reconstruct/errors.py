@@ -1,5 +1,8 @@
 """The ways in which a reconstruction can fail. A bad argument raises ValueError or TypeError instead."""
 
+import sys
+import warnings
+
 
 class ReconstructionError(Exception):
     """Base of every error that this package raises about a black box or a store.
@@ -71,6 +74,26 @@ class StoreError(ReconstructionError):
     Traceback (most recent call last):
     reconstruct.errors.StoreError: cannot open the store ...
     """
+
+
+class ReadingWarning(UserWarning):
+    """A text has two readings. The message says how to write each, and the command prints it as a note.
+
+    >>> from reconstruct import rational_function
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", ReadingWarning)  # refuse, in place of choosing
+    ...     rational_function("1.5D-03", ["D"])  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    reconstruct.errors.ReadingWarning: 1.5D-03 ...
+    """
+
+
+def warn(message: str) -> None:
+    """A ReadingWarning, at the line of the user's program that called the library."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "reconstruct":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ReadingWarning, stacklevel=level)
 
 
 class Unlucky(Exception):

@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from typing import Any, TypeVar, Unpack, overload
 
 from reconstruct.expressions.box import Expressions, as_box
+from reconstruct.expressions.factors import polynomial_hints
 from reconstruct.field.array import Operand
 from reconstruct.multivariate.attempt import attempt
 from reconstruct.multivariate.learn.first_steps import Hints
@@ -13,7 +14,6 @@ from reconstruct.probing.jobs import JobOptions, Primes, probing, read_variables
 from reconstruct.probing.scheduling import Progress
 from reconstruct.probing.store import StoreLike
 from reconstruct.results.function import RationalFunction
-from reconstruct.results.reading import polynomial_hints
 from reconstruct.results.record import polynomial_context
 from reconstruct.shapes import Nested
 

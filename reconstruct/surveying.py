@@ -10,6 +10,7 @@ from typing import Any
 from flint import fmpq_mpoly
 
 from reconstruct.expressions.box import Expressions, as_box
+from reconstruct.expressions.factors import polynomial_hints
 from reconstruct.field.primes import check_integer
 from reconstruct.lifting.coefficients import primes_needed
 from reconstruct.lifting.numbers import check_primes
@@ -25,7 +26,6 @@ from reconstruct.probing.jobs import Primes, probing, read_variables, with_retri
 from reconstruct.probing.prober import Prober
 from reconstruct.probing.scheduling import Progress
 from reconstruct.probing.store import StoreLike
-from reconstruct.results.reading import polynomial_hints
 from reconstruct.results.record import polynomial_context
 
 

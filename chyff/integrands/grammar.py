@@ -1,133 +1,91 @@
-"""Parsing arithmetic typed by a user, into whatever values the caller gives its names."""
+"""Arithmetic that a user typed, read by the grammar of reconstruct into values that have operators."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from fractions import Fraction
-from functools import cache
-from importlib.resources import files
-from itertools import accumulate
-from typing import Any
-
-from lark import Lark, Token, Transformer, UnexpectedInput
-from lark.exceptions import VisitError
+from typing import Any, NamedTuple
 
 from chyff.errors import InputError, LimitError
 from chyff.integrands.expression import MAX_DIGITS, MAX_EXPONENT, MAX_NESTING
+from reconstruct.expressions.drawings import refuse_drawings
+from reconstruct.expressions.grammar import ExpressionParser, Meaning, Place
 
 MAX_LENGTH = 20_000
 _SHOWN = 35
-_OPERAND_END = re.compile(r"[\w.)\]]$")
+
+_SYMBOL = r"[ek][0-9]{1,2}[.·][ek][0-9]{1,2}(?![0-9])|[A-Za-z]+_\{[0-9, ]+\}|[A-Za-zσ][A-Za-z0-9_'′Ψ]*"
+_LABELS = r"\s*[0-9]{1,99}(?:\s*,\s*[0-9]{1,99})*\s*"
 
 
-def parse_arithmetic(
-    text: str,
-    number: Callable[[Fraction], Any],
-    call: Callable[[str, tuple[int, ...] | None], Any],
-    check: Callable[[Any], None] = lambda value: None,
-) -> Any:
-    """The value of the text, from `number(value)` and `call(name, labels or None)` and their operators.
-
-    `check` sees the result of each operator, and may refuse it.
-    """
-    if len(text) > MAX_LENGTH:
-        raise LimitError(f"an expression may have at most {MAX_LENGTH} characters, not {len(text)}")
-    for position, depth in enumerate(accumulate((c in "([") - (c in ")]") for c in text)):
-        if depth > MAX_NESTING:
-            raise LimitError(_located(f"brackets may be nested at most {MAX_NESTING} deep", text, position))
-    try:
-        return _Builder(text, number, call, check).transform(_parser().parse(text))
-    except UnexpectedInput as error:
-        token = getattr(error, "token", None)
-        position = len(text) if token is not None and token.type == "$END" else error.pos_in_stream or 0
-        found = repr(str(token or text[position])) if position < len(text) else "end"
-        operand = token is not None and token.type in ("NAME", "NUMBER", "LPAR")
-        hint = " (write * for a product)" if operand and _OPERAND_END.search(text[:position].rstrip()) else ""
-        raise InputError(_located(f"syntax error: unexpected {found:.40}{hint}", text, position)) from None
-    except VisitError as error:
-        raise error.orig_exc from None
+class _Value(NamedTuple):
+    value: Any
+    integer: int | None = None
+    """The same as an int, if it was written as one, with any sign. Only those serve as exponents."""
 
 
-@cache
-def _parser() -> Lark:
-    return Lark(files(__package__).joinpath("expression.lark").read_text(encoding="utf-8"), parser="lalr")
+class TypedArithmetic(Meaning):
+    """A subclass gives the values of numbers and of symbols, and Python's operators do the rest."""
 
+    syntax_error, limit_error, max_nesting = InputError, LimitError, MAX_NESTING
+    # A symbol and its labels are one token.
+    name_pattern = (
+        rf"(?:{_SYMBOL})(?:\s*(?:\((?:{_LABELS}|\s*)\)|\[(?:{_LABELS}|\s*\{{{_LABELS}\}}\s*|\s*)\]))?"
+    )
 
-def _located(message: str, text: str, position: int) -> str:
-    start = max(0, position - _SHOWN)
-    excerpt = "".join(c if c.isprintable() else " " for c in text[start : position + _SHOWN])
-    line, column = text.count("\n", 0, position) + 1, position - text.rfind("\n", 0, position)
-    place = f"column {column}" if line == 1 else f"line {line}, column {column}"
-    return f"{message} at {place}\n  {excerpt}\n  {' ' * (position - start)}^"
+    def constant(self, value: Fraction) -> Any:
+        raise NotImplementedError
 
+    def symbol(self, name: str, labels: tuple[int, ...] | None) -> Any:
+        raise NotImplementedError
 
-class _Builder(Transformer[Token, Any]):
-    def __init__(
-        self, text: str, number: Callable[..., Any], call: Callable[..., Any], check: Callable[[Any], None]
-    ) -> None:
-        super().__init__()
-        self._text, self._number, self._call, self._check = text, number, call, check
+    def checked(self, value: Any) -> Any:
+        """It sees the result of each operator, and may refuse it."""
+        return value
 
-    @contextmanager
-    def _at(self, token: Token) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise type(error)(_located(f"{error},", self._text, token.start_pos or 0)) from None
+    def parse(self, text: str) -> Any:
+        if len(text) > MAX_LENGTH:
+            raise LimitError(f"an expression may have at most {MAX_LENGTH} characters, not {len(text)}")
+        if not text.strip():
+            raise InputError(self.located("the expression is empty", Place(text, len(text))))
+        refuse_drawings(text, InputError)
+        return self._plain(ExpressionParser(self).parse(text))
 
-    def _fraction(self, token: Token, whole: bool = False) -> Fraction:
-        with self._at(token):
-            if len(token) > MAX_DIGITS:
-                raise LimitError(f"a number may have at most {MAX_DIGITS} digits")
-            if whole and not token.isdecimal():
-                raise InputError(f"{token} must be an integer")
-        return Fraction(token)
+    def located(self, message: str, place: Place) -> str:
+        start = max(0, place.offset - _SHOWN)
+        excerpt = "".join(c if c.isprintable() else " " for c in place.text[start : place.offset + _SHOWN])
+        where = str(place).removeprefix("line 1, ")
+        return f"{message}, at {where}\n  {excerpt}\n  {' ' * (place.offset - start)}^"
 
-    def start(self, children: list[Any]) -> Any:
-        return children[0]
+    def number(self, value: Fraction, literal: str) -> _Value:
+        if len(literal) > MAX_DIGITS:
+            raise LimitError(f"a number may have at most {MAX_DIGITS} digits")
+        return _Value(self.constant(value), int(value) if literal.isdecimal() else None)
 
-    def sum(self, children: list[Any]) -> Any:
-        total = children[0]
-        for sign, term in zip(children[1::2], children[2::2], strict=True):
-            with self._at(sign):
-                total = total + term if sign == "+" else total - term
-                self._check(total)
-        return total
+    def name(self, text: str) -> _Value:
+        name, *labels = re.split(r"\s*[(\[]", text)
+        if not labels:
+            return _Value(self.symbol(name, None))
+        return _Value(self.symbol(name, tuple(map(int, re.findall("[0-9]+", labels[0])))))
 
-    def product(self, children: list[Any]) -> Any:
-        total = children[0]
-        for operator, factor in zip(children[1::2], children[2::2], strict=True):
-            with self._at(operator):
-                total = total * factor if operator == "*" else total / factor
-                self._check(total)
-        return total
+    def add(self, left: Any, right: Any) -> _Value:
+        return _Value(self.checked(self._plain(left) + self._plain(right)))
 
-    def factor(self, children: list[Any]) -> Any:
-        *signs, value, exponent = children
-        if exponent is not None:
-            power, digits = exponent
-            with self._at(digits):
-                value = value**power
-                self._check(value)
-        return -value if sum(sign != "+" for sign in signs) % 2 else value
+    def multiply(self, left: Any, right: Any) -> _Value:
+        value = self.checked(self._plain(left) * self._plain(right))
+        # The parser's own -1, for a minus sign, is the only bare Fraction.
+        is_negation = isinstance(left, Fraction) and right.integer is not None
+        return _Value(value, -right.integer if is_negation else None)
 
-    def exponent(self, children: list[Token]) -> tuple[int, Token]:
-        *sign, digits = children
-        size = int(self._fraction(digits, whole=True))
-        with self._at(digits):
-            if size > MAX_EXPONENT:
-                raise LimitError(f"an exponent may be at most {MAX_EXPONENT} in size")
-        return (-size if sign and sign[0] != "+" else size), digits
+    def power(self, base: Any, exponent: Any) -> _Value:
+        power = int(exponent) if isinstance(exponent, Fraction) else getattr(exponent, "integer", None)
+        if power is None:
+            raise InputError("an exponent must be an integer")
+        if abs(power) > MAX_EXPONENT:
+            raise LimitError(f"an exponent may be at most {MAX_EXPONENT} in size")
+        return _Value(self.checked(self._plain(base) ** power))
 
-    def number(self, children: list[Token]) -> Any:
-        return self._number(self._fraction(children[0]))
-
-    def arguments(self, children: list[Token]) -> tuple[int, ...]:
-        return tuple(int(self._fraction(token, whole=True)) for token in children)
-
-    def call(self, children: list[Any]) -> Any:
-        name, labels = children
-        with self._at(name):
-            return self._call(str(name), labels)
+    def _plain(self, operand: _Value | Fraction | list[Any]) -> Any:
+        if isinstance(operand, list):
+            raise InputError("a list stands where a number is needed; group terms with round brackets")
+        return self.constant(operand) if isinstance(operand, Fraction) else operand.value

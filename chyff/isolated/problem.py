@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import comb
+from typing import Any, NoReturn
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
@@ -14,7 +15,7 @@ from chyff.duality.monomials import Exponents
 from chyff.errors import InputError, LimitError
 from chyff.formula.quotient import SymbolicQuotient
 from chyff.formula.spelling import fraction
-from chyff.integrands.grammar import MAX_LENGTH, parse_arithmetic
+from chyff.integrands.grammar import MAX_LENGTH, TypedArithmetic
 
 # Budgets: by `seconds_per_probe`, one elimination with this many unknowns takes about four seconds.
 MAX_SYMBOLS = 20
@@ -102,27 +103,45 @@ def read_problem(function: str, ideal: str, variables: Sequence[str]) -> Problem
 
 
 def _parsed(text: str, ring: fmpq_mpoly_ctx) -> SymbolicQuotient:
-    symbols = dict(zip(ring.names(), ring.gens(), strict=True))
-    work = 0
+    return _Quotients(ring).parse(text).reduced()
 
-    def symbol(name: str, labels: tuple[int, ...] | None) -> SymbolicQuotient:
-        if labels is not None or name not in symbols:
-            raise InputError(
-                f"{name!r:.40} must be a plain symbol of letters and digits; write * for a product"
-            )
-        return SymbolicQuotient(symbols[name])
 
-    def check(value: SymbolicQuotient) -> None:
-        nonlocal work
+class _Quotients(TypedArithmetic):
+    def __init__(self, ring: fmpq_mpoly_ctx) -> None:
+        self._ring, self._work = ring, 0
+        self._symbols = dict(zip(ring.names(), ring.gens(), strict=True))
+
+    def number(self, value: Fraction, literal: str) -> Any:
+        """Any name may be a parameter, so 2e-1 and 2e3 have two readings."""
+        if "e" in literal.lower():
+            self.doubt(f"{literal:.40} may be one number, or a product: write *10^, or * for a product")
+        return super().number(value, literal)
+
+    def constant(self, value: Fraction) -> SymbolicQuotient:
+        return SymbolicQuotient(self._ring.constant(fmpq(value.numerator, value.denominator)))
+
+    def symbol(self, name: str, labels: tuple[int, ...] | None) -> SymbolicQuotient:
+        if labels is not None or name not in self._symbols:
+            raise _not_plain(name)
+        return SymbolicQuotient(self._symbols[name])
+
+    def is_function(self, name: str, bracket: str) -> bool:
+        """Any name may be a parameter, so f(x) must not pass for a product."""
+        return True
+
+    def call(self, name: str, bracket: str, arguments: list[Any]) -> NoReturn:
+        raise _not_plain(name)
+
+    def checked(self, value: SymbolicQuotient) -> SymbolicQuotient:
         terms = max(len(value.numerator), len(value.denominator))
-        work += terms
-        if terms > MAX_TERMS or work > _MOST_WORK:
+        self._work += terms
+        if terms > MAX_TERMS or self._work > _MOST_WORK:
             raise LimitError(f"the expression is too large to expand (to at most {MAX_TERMS} terms)")
+        return value
 
-    value = parse_arithmetic(
-        text, lambda x: SymbolicQuotient(ring.constant(fmpq(x.numerator, x.denominator))), symbol, check
-    )
-    return value.reduced()
+
+def _not_plain(name: str) -> InputError:
+    return InputError(f"{name!r:.40} must be a plain symbol of letters and digits; write * for a product")
 
 
 def _degree(generator: SymbolicQuotient, text: str, count: int) -> int:

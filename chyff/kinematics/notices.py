@@ -19,7 +19,7 @@ class ChyffWarning(UserWarning):
 def warn(*notes: str | None) -> None:
     """A warning for each note, at the line of the user's program that called the library."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "chyff":
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("chyff", "reconstruct"):
         frame, level = frame.f_back, level + 1
     for note in filter(None, notes):
         warnings.warn(note, ChyffWarning, stacklevel=level)

@@ -6,6 +6,7 @@ import argparse
 import re
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
@@ -15,7 +16,7 @@ from reconstruct.command.files import FORMATS, as_formulas, formatted, read_text
 from reconstruct.console.progress import reporting
 from reconstruct.console.streams import check_standard_output, checked_streams, complain
 from reconstruct.console.suffixes import named_format
-from reconstruct.errors import ReconstructionError, SingularError
+from reconstruct.errors import ReadingWarning, ReconstructionError, SingularError
 from reconstruct.expressions.box import TapeBox
 from reconstruct.expressions.compiler import Compiler
 from reconstruct.expressions.objects import finished
@@ -109,7 +110,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(arguments: argparse.Namespace) -> None:
     _check_paths(arguments)
-    with reporting(_PROGRAM) as meter:
+    with reporting(_PROGRAM) as meter, warnings.catch_warnings():
+        warnings.simplefilter("default", ReadingWarning)
+        warnings.showwarning = lambda message, *_, **__: complain(_PROGRAM, f"note: {message}")
         text = _results_as_text(arguments, meter)
     if arguments.output is None:
         sys.stdout.write(text)

@@ -10,6 +10,7 @@ import numpy as np
 from flint import fmpq_mpoly
 
 from reconstruct.field import FieldArray
+from reconstruct.multivariate.lines import MAX_DEGREE, MAX_FORMULA_DEGREE, LimitedBox
 from reconstruct.shapes import Shape
 
 if TYPE_CHECKING:
@@ -24,11 +25,15 @@ class SymPyExpression(Protocol):
 Expressions: TypeAlias = str | SymPyExpression | list[Any] | tuple[Any, ...] | Mapping[Any, Any]
 
 
-class TapeBox:
+class TapeBox(LimitedBox):
     """The outputs of a tape, in a shape. `hints` are candidate factors, which are not sent to workers."""
 
-    def __init__(self, tape: StepTape, shape: Shape, hints: Sequence[fmpq_mpoly] = ()) -> None:
+    def __init__(
+        self, tape: StepTape, shape: Shape, hints: Sequence[fmpq_mpoly] = (), highest_exponent: int = 1
+    ) -> None:
         self.tape, self.shape, self.hints = tape, shape, hints
+        # A power that is past the limit by itself is not worth a long search.
+        self.degree_limit = MAX_FORMULA_DEGREE if highest_exponent <= MAX_FORMULA_DEGREE else MAX_DEGREE
         self._digest = tape.digest
 
     def __getstate__(self) -> dict[str, Any]:

@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 
 from flint import fmpz
 
-from reconstruct.expressions.grammar import NAME, ExpressionParser, Meaning, Place
+from reconstruct.errors import warn
+from reconstruct.expressions.grammar import DOT_PRODUCT, NAME, ExpressionParser, Meaning, Place
 from reconstruct.expressions.operands import ONE, ZERO
 from reconstruct.expressions.printed import find_statements
 from reconstruct.expressions.tape import TapeWriter
@@ -29,9 +30,15 @@ _NOT_INDEXED = re.compile(
     r"(?i:sqrt|root|log|ln|exp|a?(?:rc)?(?:sin|cos|tan)h?|gamma|zeta|polylog|complex)_?"
 )
 _LIKE_A_SCALE = re.compile(r"[eE][0-9]*")
+# 2e-1 may be 2*e - 1, but no program prints a product as 1e-3, 2e-03 or 2.5e-3.
+_LIKE_A_PRODUCT = re.compile("(?!1[eE])[0-9]+[eE][-+]?[1-9][0-9]*")
 # Singular writes x2y for x^2*y if every name is one letter. It then writes no ^, no blank after a sign, and *
 # only after a bracket. In any other text, s12 is more likely a name that was forgotten.
 _NOT_SHORT = re.compile(r"\^|(?<!\))\*|[-+/] ")
+# In a ring with parameters it also writes * after a number, but never after a name.
+_SURELY_NOT_SHORT = re.compile(r"\^|\*\*|[A-Za-z][0-9]*\*|[-+/] ")
+_SHORT_POWER = re.compile("([A-Za-z])([2-9]|[1-9][0-9]{1,6})?(?![0-9])")
+_ENTRY = re.compile(r"(?:_?\[[0-9]{1,9}\])+")
 _TERMS = re.compile(r"(?=.)([-+]?)(?:([0-9]+)(?:/([0-9]+))?\*?)?([^-+/]*)(?:/([0-9]+))?")
 _MINUS_ONE = Fraction(-1)
 
@@ -46,6 +53,7 @@ class Compiler(Meaning):
         self.variables = list(variables or ())
         self.divisions: dict[int, Place | None] = {}
         """Each operand that is divided by, and where that first happens."""
+        self.highest_exponent = 1
         self._collecting = variables is None
         self._places: dict[str, int] = {}
         odd = []
@@ -58,11 +66,14 @@ class Compiler(Meaning):
         self._places.update((name, place) for place, name in enumerate(self.variables))
         self._indexed = {name.partition("(")[0] for name in self.variables if "(" in name}
         self.odd_names = odd
+        if self._collecting:
+            self.name_pattern = rf"{DOT_PRODUCT}(?!_)|{NAME}"
         self.scientific = not any(map(_LIKE_A_SCALE.fullmatch, self.variables))
         self.takes_monomials = not odd
         self._letters = not self._collecting and all(len(name) == 1 for name in self.variables)
         self._short = False
-        self._scaled = ""
+        self._scaled: set[str] = set()
+        self._doubt = ""
         self._defined: dict[str, Any] = {}
         self._used: set[str] = set()
         self._products: dict[str, int] = {}
@@ -77,7 +88,7 @@ class Compiler(Meaning):
         """
         if len(text) > MAX_CHARACTERS:
             raise ValueError(f"the text has more than {MAX_CHARACTERS:,} characters")
-        text, statements = find_statements(text)
+        text, statements = find_statements(text, self)
         if self._short != (short := self._letters and not _NOT_SHORT.search(text)):
             self._short = short
             self._forget()
@@ -89,6 +100,8 @@ class Compiler(Meaning):
                 if name in self._places:
                     raise ValueError(f"expected an expression, not an equation for the variable {name}")
                 if name in self._defined:
+                    if _ENTRY.fullmatch(name):
+                        raise ValueError(f"there are two entries {name}: give one list at a time")
                     self._forget()
                 self._used.discard(name)
                 self._defined[name] = value
@@ -97,12 +110,47 @@ class Compiler(Meaning):
             if self._used:
                 self._forget()
             self._defined, self._used, self._reading = {}, set(), False
-        if self._scaled and (rivals := list(filter(_LIKE_A_SCALE.fullmatch, self.variables))):
-            raise ValueError(f"{self._scaled} may be a number or hold the variable {rivals[0]}: write a *")
-        # Singular prints a list as [1]: …, and an ideal as _[1]=….
-        if list(found) in ([f"{stem}[{k + 1}]" for k in range(len(found))] for stem in ("", "_")):
-            return list(found.values())
+        if self._collecting:
+            self._check_names(text)
+        self.warn_of_doubts()
+        if all(map(_ENTRY.fullmatch, found)) and (lists := _as_lists(found)) is not None:
+            return lists
         return found if len(found) > 1 else found.popitem()[1]
+
+    def _check_names(self, text: str) -> None:
+        """With no variables given, only all the names together show whether the text has another reading."""
+        rivals = list(filter(_LIKE_A_SCALE.fullmatch, self.variables))
+        for literal in sorted(self._scaled) if rivals else ():
+            message = f"{literal} may be a number or hold the variable {rivals[0]}: write a *"
+            if "." not in literal:
+                raise ValueError(message)
+            self.doubt(f"{message} if it is not the number")
+        for name in self.variables:
+            left, dot, right = name.partition(".")
+            others = {left, right, f"{right}.{left}"} - {name} if dot else set()
+            if clashes := others & self._places.keys():
+                raise ValueError(
+                    f"{name} is read as one variable, a dot product, so {min(clashes)} cannot be another; "
+                    "use * for a product"
+                )
+        long = [name for name in self.variables if len(name) > 1]
+        if long and all(map(_short_powers, long)) and not _SURELY_NOT_SHORT.search(text):
+            self.doubt(
+                f"{long[0]:.40} is read as one variable. If this is Singular's short form, "
+                "where x2y is x^2*y, name the variables, or print it after short=0"
+            )
+
+    def doubt(self, message: str) -> None:
+        self._doubt = self._doubt or message
+
+    def warn_of_doubts(self) -> None:
+        """Of the first text with two readings since the last call."""
+        doubtful = sorted(filter(_LIKE_A_PRODUCT.fullmatch, self._scaled))
+        if doubtful and not any(map(_LIKE_A_SCALE.fullmatch, self.variables)):
+            self.doubt(f"{doubtful[0]} is read as one number: if it holds a variable, write a * before that")
+        message, self._doubt, self._scaled = self._doubt, "", set()
+        if message:
+            warn(message)
 
     def expression(self, text: str) -> Any:
         """One expression, with no name and no comment. It is quicker than `read` for a short one."""
@@ -127,8 +175,8 @@ class Compiler(Meaning):
         return self.writer.constant(value.numerator, value.denominator)
 
     def number(self, value: Fraction, literal: str) -> Fraction:
-        if self._collecting and re.fullmatch("[0-9]+[eE].*", literal):
-            self._scaled = literal[:40]
+        if self._collecting and "e" in literal.lower():
+            self._scaled.add(literal[:40])
         return value
 
     def name(self, text: str) -> Any:
@@ -140,6 +188,9 @@ class Compiler(Meaning):
         return self.variable(text)
 
     def variable(self, text: str) -> int:
+        return self.writer.variable(self.place_of(text))
+
+    def place_of(self, text: str) -> int:
         if text not in self._places:
             if text in _NOT_RATIONAL:
                 raise ValueError(f"{text} is not a rational number; if it is a variable, name it as one")
@@ -153,15 +204,14 @@ class Compiler(Meaning):
                 raise ValueError(f"the name of a variable must be ASCII text, not {text!r:.40}")
             self._places[text] = len(self.variables)
             self.variables.append(text)
-        return self.writer.variable(self._places[text])
+        return self._places[text]
 
     def _short_monomial(self, text: str) -> Compiled | None:
-        powers = re.findall("([A-Za-z])([2-9]|[1-9][0-9]{1,6})?(?![0-9])", text)
-        letters = [letter for letter, _ in powers]
-        if "".join(map("".join, powers)) != text or len(self._places.keys() & letters) < len(letters):
+        powers = _short_powers(text)
+        if not powers or not self._places.keys() >= powers.keys():
             return None
         product: Compiled = Fraction(1)
-        for letter, exponent in powers:
+        for letter, exponent in powers.items():
             product = self.multiply(product, self.power(self.name(letter), Fraction(exponent or 1)))
         return product
 
@@ -203,16 +253,13 @@ class Compiler(Meaning):
         return self.writer.step(self.operand(left), self.operand(right))
 
     def power(self, base: Any, exponent: Any) -> Compiled:
-        if not isinstance(exponent, Fraction) or exponent.denominator != 1:
-            raise ValueError("an exponent must be a whole number")
-        if (size := abs(power := exponent.numerator)) > MAX_EXPONENT:
-            raise ValueError(f"an exponent is above {MAX_EXPONENT:,}")
+        size = abs(power := whole_exponent(exponent))
         if isinstance(base, Fraction):
             if not base and power < 0:
                 raise ValueError("the expression divides by zero")
             _bounded(base, size)
             return base**power
-        operand = self.operand(base)
+        operand, self.highest_exponent = self.operand(base), max(self.highest_exponent, size)
         if power < 0:
             if operand not in self.divisions:
                 self.divisions[operand] = self._parser.place if self._reading else None
@@ -270,6 +317,37 @@ class Compiler(Meaning):
         else:
             raise ValueError("a product without a sign, which the parser must read")
         return self.power(value, Fraction(int(exponent))) if exponent else value
+
+
+def whole_exponent(exponent: Any) -> int:
+    if not isinstance(exponent, Fraction) or exponent.denominator != 1:
+        raise ValueError("an exponent must be a whole number")
+    if abs(exponent.numerator) > MAX_EXPONENT:
+        raise ValueError(f"an exponent is above {MAX_EXPONENT:,}")
+    return exponent.numerator
+
+
+def _short_powers(name: str) -> dict[str, str]:
+    """The letters and their exponents, if Singular could have written the name for a monomial."""
+    powers = dict(_SHORT_POWER.findall(name))
+    return powers if "".join(map("".join, powers.items())) == name else {}
+
+
+def _as_lists(entries: dict[str, Any]) -> list[Any] | None:
+    """Singular's entries [1], [2][1], [2][2], … or _[1], _[2], … as nested lists, unless one is missing."""
+    whole: list[Any] = []
+    for name, value in entries.items():
+        *path, last = map(int, re.findall("[0-9]+", name))
+        inner = whole
+        for index in path:
+            if index == len(inner) + 1:
+                inner.append([])
+            if not 0 < index == len(inner) or not isinstance(inner := inner[-1], list):
+                return None
+        if last != len(inner) + 1:
+            return None
+        inner.append(value)
+    return whole
 
 
 def _integer(digits: str) -> int:

@@ -1,4 +1,4 @@
-"""One grammar for what SymPy, Mathematica, FeynCalc, FORM, Fermat and Singular print. Nothing is executed.
+"""The one grammar of formulas, whether a person typed them or a program printed them. Nothing is executed.
 
     sum     = product {("+" | "-") product}
     product = signed {("*" | "/") signed | power}
@@ -31,11 +31,18 @@ NAME = (
 _MANTISSA = r"(?:[0-9]+(?:\.[0-9]*)?|(?<![\w\])}])\.[0-9]+)"
 # Mathematica writes 1e3 as 1*^3. In 2e1.k3 and 2e1.F2.k3, e1 is a vector.
 _SCALES = {True: r"(?:(?:\*\^|[eE](?![0-9]+\.[A-Za-z(]))[-+]?[0-9]+)?", False: r"(?:\*\^[-+]?[0-9]+)?"}
+# What may be one number of Fortran (1.5D-03), Maxima (1.5b3) or PARI/GP (1.5 E-3), or a product. In 2d-1,
+# which none of them prints, d is plainly a name.
+_LIKE_A_FLOAT = re.compile(
+    r"(?:[0-9]*\.[0-9]*(?: (?=E))?|1|[0-9]+(?=.[-+]?0))[bdDeEqQ][-+]?[0-9]+(?![0-9]|\.[A-Za-z(])"
+)
 # Groups are atomic, and not possessive, which Python before 3.11.5 gets wrong.
 _SKIPPED = r"(?>(?:[\s\ufeff]++|(?:chyff|reconstruct|Global)`|,\s*Transversality\s*->\s*(?:True|False))*)"
 
+DOT_PRODUCT = r"[A-Za-z][A-Za-z0-9]*+\.[A-Za-z][A-Za-z0-9]*+"
 _FACTOR = (
-    r"(?>[A-Za-z][A-Za-z0-9_]*+(?:\[[0-9]++(?:, ?[0-9]++)*\]|\([0-9]++\))?(?:(?:\^|\*\*)\s*+[0-9]{1,4})?)"
+    r"(?>[A-Za-z][A-Za-z0-9_]*+(?:\[[0-9]++(?:, ?[0-9]++)*\]|\([0-9]++\)|\.[A-Za-z][A-Za-z0-9]*+)?"
+    r"(?:(?:\^|\*\*)\s*+[0-9]{1,4})?)"
 )
 _TERM = (
     rf"(?>\s*+(?:[0-9]++(?:/[0-9]++)?|{_FACTOR})(?:\s*+\*\s*+{_FACTOR}){{0,1000}}(?:/[0-9]++)?)"
@@ -66,7 +73,7 @@ class Place:
 class Meaning:
     """What the parser calls, innermost operation first. Numbers arrive as Fractions, and lists as lists.
 
-    A ValueError of a method reaches the caller with its type, and with the line and column in front.
+    A ValueError of a method reaches the caller with its type, and with the message that `located` gives.
     """
 
     syntax_error: type[ValueError] = ValueError
@@ -75,9 +82,17 @@ class Meaning:
     max_digits = 3_000_000
     scientific = True
     """Whether 2e3 is a number. If not, it is 2 times the name e3."""
+    name_pattern = NAME
     odd_names: Collection[str] = ()
     """Texts that are one name each, although the grammar would cut them up."""
     takes_monomials = False
+
+    def located(self, message: str, place: Place) -> str:
+        return f"{place}: {message}"
+
+    def doubt(self, message: str) -> None:
+        """The text has two readings, and the message says which is taken. By default it is refused."""
+        raise self.syntax_error(message)
 
     def number(self, value: Fraction, literal: str) -> Any:
         return value
@@ -121,11 +136,11 @@ class _Bracket(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _tokens(scientific: bool, odd_names: tuple[str, ...]) -> re.Pattern[str]:
+def _tokens(scientific: bool, name_pattern: str, odd_names: tuple[str, ...]) -> re.Pattern[str]:
     odd = [re.escape(name) + r"(?!\w)" * name[-1].isalnum() for name in sorted(odd_names, key=len)[::-1]]
     return re.compile(
         rf"{_SKIPPED}(?:(?P<odd>{'|'.join(odd) or '(?!)'})|(?P<subscript>Subscript\[\s*(?:{NAME})\s*,)"
-        rf"|(?P<name>{NAME})|(?P<number>{_MANTISSA}{_SCALES[scientific]})"
+        rf"|(?P<name>{name_pattern})|(?P<number>{_MANTISSA}{_SCALES[scientific]})"
         r"|(?P<sign>\*\*|[-+*/^.,;=−×·⋅()\[\]{}])|(?P<end>\Z)|(?P<other>.))",
         re.S,
     )
@@ -145,7 +160,7 @@ class ExpressionParser:
 
     def __init__(self, meaning: Meaning) -> None:
         self._meaning = meaning
-        self._token = _tokens(meaning.scientific, tuple(meaning.odd_names)).match
+        self._token = _tokens(meaning.scientific, meaning.name_pattern, tuple(meaning.odd_names)).match
         self._text, self._at = "", 0
 
     @property
@@ -159,7 +174,7 @@ class ExpressionParser:
         try:
             values = self._items(start, len(text) if end is None else end, commas)
         except ValueError as error:
-            raise type(error)(f"{self.place}: {error}") from None
+            raise type(error)(self._meaning.located(str(error), self.place)) from None
         if not values:
             raise self._meaning.syntax_error("the expression is empty")
         return values if len(values) > 1 else values[0]
@@ -237,6 +252,11 @@ class ExpressionParser:
                     two_lines = not brackets and text.find("\n", gap, at) >= 0
                     if two_lines or kind == last_kind == "number":
                         raise meaning.syntax_error(f"an operator is missing before {token[:40]!r}")
+                    if last_kind == "number" and (like := _LIKE_A_FLOAT.match(text, last_at, end)):
+                        meaning.doubt(
+                            f"{like[0]:.40} looks like one number, but {token:.40} is read as a name here: "
+                            "write *10^ for a power of ten, or * for a product"
+                        )
                     settle(_PRODUCT)
                     operators.append((_PRODUCT, "*", at))
                     self._at = at

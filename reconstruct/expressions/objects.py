@@ -4,34 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from flint import fmpq_mpoly, fmpz_mpoly
 
 from reconstruct.expressions.compiler import Compiled, Compiler
 from reconstruct.expressions.denominators import denominators
+from reconstruct.expressions.sympy_trees import read_sympy
 from reconstruct.expressions.tape import StepTape
 from reconstruct.results.record import FunctionRecord, SumRecord, polynomial_context
 from reconstruct.results.values import as_fraction, is_rational
 from reconstruct.shapes import Shape
 
 
-def tape_of(expressions: Any, variables: Sequence[str]) -> tuple[StepTape, Shape, list[fmpq_mpoly]]:
-    """The tape of nested expressions, their shape, and the polynomials that they divide by."""
+def tape_of(expressions: Any, variables: Sequence[str]) -> tuple[StepTape, Shape, list[fmpq_mpoly], int]:
+    """The tape of nested expressions, their shape, their divisors and their highest exponent."""
     compiler = Compiler(variables)
     shape, leaves = (Shape(0, 1), [expressions]) if is_sympy(expressions) else Shape.of(expressions)
     return finished(shape.fill([compiled(leaf, compiler) for leaf in leaves]), compiler)
 
 
-def finished(structure: Any, compiler: Compiler) -> tuple[StepTape, Shape, list[fmpq_mpoly]]:
+def finished(structure: Any, compiler: Compiler) -> tuple[StepTape, Shape, list[fmpq_mpoly], int]:
     """The same, from what a compiler has read."""
     try:
         shape, outputs = Shape.of(structure)
     except TypeError as error:
         raise ValueError(str(error)) from None
     tape = compiler.writer.finished([compiler.operand(output) for output in outputs])
-    return tape, shape, denominators(compiler, polynomial_context(compiler.variables))
+    return (
+        tape,
+        shape,
+        denominators(compiler, polynomial_context(compiler.variables)),
+        compiler.highest_exponent,
+    )
 
 
 def is_sympy(value: object) -> bool:
@@ -43,7 +49,7 @@ def compiled(value: Any, compiler: Compiler) -> Any:
     if isinstance(value, str):
         return compiler.read(value)
     if is_sympy(value):
-        return _from_sympy(value, compiler)
+        return read_sympy(value, compiler, partial(_parts, compiler), partial(_symbol, compiler))
     if is_rational(value):
         return as_fraction(value)
     if isinstance(value, fmpq_mpoly | fmpz_mpoly):
@@ -73,34 +79,14 @@ def _polynomial(
     return total
 
 
-def _from_sympy(expression: Any, compiler: Compiler) -> Any:
-    if hasattr(expression, "tolist"):
-        return _from_rows(expression.tolist(), compiler)
-    root = expression.as_expr() if getattr(expression, "is_Poly", False) else expression
-    # Nodes are told apart by identity, since SymPy's hash and equality recurse.
-    done: dict[int, Compiled] = {}
-    stack = [root]
-    while stack:
-        node = stack[-1]
-        children = node.args if node.is_Add or node.is_Mul or node.is_Pow else ()
-        if waiting := [child for child in children if id(child) not in done]:
-            stack += waiting
-        elif id(stack.pop()) not in done:
-            done[id(node)] = _node(node, [done[id(child)] for child in children], compiler)
-    return done[id(root)]
+def _parts(compiler: Compiler, node: Any) -> Sequence[Any]:
+    """A root that is listed among the variables, such as sqrt(x), is not taken apart."""
+    if node.is_Pow and not node.exp.is_Integer and str(node) in compiler.variables:
+        return ()
+    return node.args if node.is_Add or node.is_Mul or node.is_Pow else ()
 
 
-def _from_rows(rows: Any, compiler: Compiler) -> Any:
-    return [_from_rows(row, compiler) for row in rows] if isinstance(rows, list) else compiled(rows, compiler)
-
-
-def _node(node: Any, children: list[Compiled], compiler: Compiler) -> Compiled:
-    if node.is_Add or node.is_Mul:
-        return reduce(compiler.add if node.is_Add else compiler.multiply, children)
-    if node.is_Pow:
-        return compiler.power(*children)
-    if node.is_Rational:
-        return Fraction(int(node.p), int(node.q))
+def _symbol(compiler: Compiler, node: Any, _: list[Any]) -> Compiled:
     if node.is_Float:
         raise ValueError(f"the expression holds the float {node}: write it as a sympy.Rational")
     if not node.is_commutative and node.is_symbol:

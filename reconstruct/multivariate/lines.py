@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from flint import nmod_poly
 
-from reconstruct.errors import Unlucky, UnluckyPrime
+from reconstruct.errors import NotRationalError, Unlucky, UnluckyPrime
 from reconstruct.field import vector
 from reconstruct.field.vector import ResidueArray
 from reconstruct.multivariate.outputs import Output, Sample
@@ -20,11 +20,31 @@ _PATIENCE = 12, 100
 _SUSPICIOUS_LENGTH = 128
 # Unless the caller gives higher degrees, a function whose degrees add up to more counts as not rational.
 MAX_DEGREE = 4096
+# A formula is known to be rational. Its limit is one of time, which grows with the square of the degree.
+MAX_FORMULA_DEGREE = 100_000
 
 
 def spare_points(prime: int) -> int:
     """How many values beyond the necessary ones end a search. A mistake costs a retry, not the answer."""
     return 1 if prime.bit_length() >= 48 else 2
+
+
+class LimitedBox:
+    """A box that computes a formula has a `degree_limit` of its own, in place of MAX_DEGREE."""
+
+    degree_limit: int | None = None
+
+
+def formula_limit(box: object) -> int | None:
+    return box.degree_limit if isinstance(box, LimitedBox) else None
+
+
+def degrees_too_high(box: object, limit: int, of: str = "") -> NotRationalError:
+    if formula_limit(box):
+        cause = f"the degrees of the expression add up to more than {max(limit, MAX_FORMULA_DEGREE):,}"
+    else:
+        cause = f"the black box is not a rational function{of} whose degrees add up to at most {limit}"
+    return NotRationalError(f"{cause}; if they are higher, give them as degrees=")
 
 
 class ProbeLine:

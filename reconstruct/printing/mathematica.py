@@ -12,6 +12,14 @@ from reconstruct.printing.document import Document, plain
 from reconstruct.printing.infix import Infix, bracketed_list
 from reconstruct.printing.tree import fraction
 
+# The named characters that are letters. Others are operators, or constants such as \[Pi] and \[Infinity].
+_LETTER = (
+    r"[A-Za-z]|\\\[(?:(?:Capital)?(?:Alpha|Beta|Gamma|Delta|Epsilon|Zeta|Eta|Theta|Iota|Kappa|Lambda|Mu|Nu"
+    r"|Xi|Omicron|Rho|Sigma|Tau|Upsilon|Phi|Chi|Psi|Omega)|Curly(?:Epsilon|Theta|Kappa|Pi|Rho|Phi)|CapitalPi"
+    r"|(?:Script|Gothic)(?:Capital)?[A-Z])\]"
+)
+_SYMBOL, _INDEX = rf"(?:{_LETTER})(?:{_LETTER}|[0-9])*", "(?:0|-?[1-9][0-9]*)"
+
 
 def comment(lines: Iterable[str]) -> list[str]:
     # Comments nest, so neither mark may occur inside one.
@@ -27,8 +35,10 @@ def write(document: Document) -> str:
     def spell(name: str) -> str | None:
         if re.fullmatch("[A-Za-z][A-Za-z0-9]*", name):
             return symbol(name, "reconstruct")
-        indexed = re.fullmatch(r"([a-z][A-Za-z0-9]*)\[(0|[1-9]\d*)(,(0|[1-9]\d*))*\]", name)
-        return name if indexed and indexed[1] not in document.variables else None
+        found = re.fullmatch(rf"({_SYMBOL})(\[{_INDEX}(?:,{_INDEX})*\])?", name)
+        if not found or (found[2] and found[1] in document.variables):
+            return None
+        return name if "\\" in found[1] or symbol(found[1], "reconstruct") == found[1] else None
 
     names, notes = document.spellings(spell)
     printer = Infix(names.__getitem__)

@@ -21,7 +21,7 @@ from reconstruct.errors import NotDeterministicError, NotRationalError, Unlucky
 from reconstruct.field import FieldArray, vector
 from reconstruct.field.primes import generator
 from reconstruct.field.vector import ResidueArray
-from reconstruct.multivariate.lines import ProbeLine
+from reconstruct.multivariate.lines import LimitedBox, ProbeLine, degrees_too_high, formula_limit
 from reconstruct.probing.boxes import Box, evaluate
 from reconstruct.probing.prober import Prober
 from reconstruct.univariate.fit import coefficients_of, from_roots, lagrange_basis, roots_of
@@ -53,10 +53,7 @@ def learn_dependence(
         functions = ProbeLine(prober, prime, origin, direction, rng).functions(lambda s: s.values, 2, limit)
         if functions is None:
             prober.check_deterministic()
-            raise NotRationalError(
-                f"the black box is not a rational function of the parameter whose degrees add up to at most "
-                f"{limit}; if they are higher, give them as degrees="
-            )
+            raise degrees_too_high(prober.box, limit, " of the parameter")
         lines.append(functions)
     found: list[Dependence | None] = []
     for first, second in zip(*lines, strict=True):
@@ -87,7 +84,7 @@ def _rational_roots(polynomial: nmod_poly) -> Counter[Fraction]:
     return roots
 
 
-class CoefficientBox:
+class CoefficientBox(LimitedBox):
     """The coefficients from the leading power to `order`, output after output."""
 
     def __init__(
@@ -103,6 +100,7 @@ class CoefficientBox:
         """The parameter is at `place` of `width` variables. `signature` is of the box's first answers."""
         self._box, self._place, self._width, self._batch_size = box, place, width, batch_size
         self._outputs, self._signature = outputs, int.from_bytes(signature.encode())
+        self.degree_limit = formula_limit(box)
         self.powers = [range(output.leading, order + 1) if output else range(0) for output in outputs]
         # One more than the fraction needs, so that every probe checks what was learnt.
         self.nodes = max(

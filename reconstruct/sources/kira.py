@@ -87,6 +87,7 @@ def read_kira(text: str, variables: Sequence[str] | None = None) -> KiraSystem:
         )
     if not ranks:
         raise ValueError("there is no equation")
+    compiler.warn_of_doubts()
     if variables is None:
         compiler.sort_variables()
     return KiraSystem(

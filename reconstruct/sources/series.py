@@ -9,13 +9,13 @@ from flint import fmpq_mpoly
 
 from reconstruct.errors import BudgetError
 from reconstruct.expressions.box import Expressions, as_box
+from reconstruct.expressions.factors import polynomial_hints
 from reconstruct.field.primes import check_integer, generator
 from reconstruct.functions import FunctionOptions, rational_function
-from reconstruct.multivariate.lines import MAX_DEGREE
+from reconstruct.multivariate.lines import MAX_DEGREE, formula_limit
 from reconstruct.probing.boxes import Box, Pointwise, SequenceBox, SingleBox
 from reconstruct.probing.jobs import Primes, probing, read_variables, with_retries
 from reconstruct.results.function import RationalFunction
-from reconstruct.results.reading import polynomial_hints
 from reconstruct.results.record import polynomial_context
 from reconstruct.shapes import Nested
 
@@ -86,7 +86,8 @@ def laurent(
         executor=options.get("executor"),
         progress=options.get("progress"),
     ) as prober:
-        primes, limit = Primes(prober, bits, max_primes), max(MAX_DEGREE, sum(options.get("degrees") or ()))
+        primes = Primes(prober, bits, max_primes)
+        limit = max(formula_limit(box) or MAX_DEGREE, sum(options.get("degrees") or ()))
         outputs = with_retries(
             prober, lambda _, rng: learn_dependence(prober, place, primes.uniform(rng), limit, rng)
         )

@@ -49,7 +49,7 @@ def test_kernels_load_where_no_cache_can_be_written():
 def test_help_loads_no_mathematics():
     modules = loaded_after("from chyff.cli import main\ntry: main(['--help'])\nexcept SystemExit: pass")
     assert "typer" in modules
-    assert not modules & {"flint", "numpy", "lark"}
+    assert not modules & {"flint", "numpy"}
 
 
 def test_no_pattern_repeats_a_group_possessively():

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from chyff.checking.comparison.notation import Notation
 from chyff.checking.comparison.operations import number
-from chyff.checking.comparison.parsing import Parser, statements
+from chyff.checking.comparison.parsing import Parser
 from chyff.checking.comparison.probing import read
 from chyff.checking.comparison.roots import parts
 from chyff.checking.comparison.tape import TapeNumber, run
@@ -50,10 +50,9 @@ class Candidate:
             for key, item in expression.items():
                 self._add(self._named_order(key), item)
         elif isinstance(expression, str):
-            text, found = statements(expression)
-            for name, statement in found.items():
-                order = self._named_order(name) if len(found) > 1 else _order(name, legs)
-                self._keep(order, number(self._parser().expression(text, statement, len(found) == 1)))
+            found = self._parser().expressions(expression)
+            for name, thing in found.items():
+                self._keep(self._named_order(name) if len(found) > 1 else _order(name, legs), number(thing))
         else:
             self._add(None, expression)
         self.orders = sorted([*self._entries, *self._formulas])

@@ -16,6 +16,8 @@ _EXAMPLES = {
     "Momentum": "Momentum[k1 + k2, D]",
     "Polarization": "Polarization[k1, I], with the momentum of one leg",
     "FAD": "FAD[k1 + k2] or FAD[{k1 + k2, 0, 2}], without a mass but the m of a massive pair",
+    "SFAD": "SFAD[k1 + k2] or SFAD[{{k1 + k2, 0}, {0, 1}, 2}], without a mass but the m of a massive pair",
+    "StandardPropagatorDenominator": "StandardPropagatorDenominator[Momentum[k1 + k2, D], 0, 0, {1, 1}]",
     "PropagatorDenominator": "PropagatorDenominator[Momentum[k1 + k2], 0], without a mass but m",
     "FeynAmpDenominator": "FeynAmpDenominator[PropagatorDenominator[Momentum[k1 + k2], 0]]",
 }
@@ -42,11 +44,15 @@ class FeynCalc:
                 match list(parts.items()):
                     case [(Momentum((leg,)), size)] if size == 1 and sign:
                         return self._polarization(leg, sign)
-            case "FAD", [_, *_]:
-                lines = (item if isinstance(item, list) else [item] for item in arguments)
-                return reduce(operations.multiply, (self._propagator(function, *line) for line in lines))
+            case "FAD" | "SFAD", [_, *_]:
+                read = self._propagator if function == "FAD" else self._standard
+                lines: list[list[Thing]] = [item if isinstance(item, list) else [item] for item in arguments]
+                return reduce(operations.multiply, (read(function, line) for line in lines))
+            case "StandardPropagatorDenominator", [momentum, linear, shift, [power, sign]]:
+                square = operations.multiply(Fraction(-1), shift)
+                return self._standard(function, [[momentum, linear], [square, sign], power])
             case "PropagatorDenominator", [_] | [_, _]:
-                return self._propagator(function, *arguments)
+                return self._propagator(function, arguments)
             case "FeynAmpDenominator", [_, *_]:
                 return reduce(operations.multiply, arguments)
         raise _misused(function)
@@ -59,20 +65,32 @@ class FeynCalc:
             )
         return VectorSum({Polarization(leg): Fraction(1)})
 
-    def _propagator(self, function: str, momentum: Thing, *rest: Thing) -> Thing:
+    def _propagator(self, function: str, line: list[Thing]) -> Thing:
         """1/(p² - m²)^power, from p, the mass and the power."""
-        if (
-            not isinstance(momentum, VectorSum)
-            or len(rest) > 2
-            or (rest and rest[0] != 0 and not isinstance(rest[0], Slot))
-        ):
+        match line:
+            case [VectorSum()]:
+                return self._standard(function, line)
+            case [VectorSum() as momentum, mass, *power] if mass == 0 or isinstance(mass, Slot):
+                return self._standard(function, [momentum, self._operations.power(mass, Fraction(2)), *power])
+        raise _misused(function)
+
+    def _standard(self, function: str, line: list[Thing]) -> Thing:
+        """1/(p² + linear - m²)^power, from {{p, linear}, {m², the sign of iη}, power} or a shorter form."""
+        operations, zero = self._operations, Fraction(0)
+        if not 1 <= len(line) <= 3:
             raise _misused(function)
-        square = self._operations.dot(momentum, momentum)
-        if rest and rest[0] != 0:
-            shift = self._operations.multiply(Fraction(-1), self._operations.power(rest[0], Fraction(2)))
-            square = self._operations.add(square, shift)
-        inverse = self._operations.power(square, Fraction(-1))
-        return self._operations.power(inverse, rest[1]) if len(rest) == 2 else inverse
+        first, second = line[0], line[1] if len(line) > 1 else zero
+        power = line[2] if len(line) > 2 else Fraction(1)
+        momenta = first if isinstance(first, list) else [first, zero]
+        masses = second if isinstance(second, list) else [second, Fraction(1)]
+        match momenta, masses:
+            case [VectorSum() | 0, total], [mass_squared, 1 | -1]:
+                if isinstance(mass_squared, Slot) or mass_squared == zero:
+                    if momenta[0] != 0:
+                        total = operations.add(operations.dot(momenta[0], momenta[0]), total)
+                    total = operations.add(total, operations.multiply(Fraction(-1), mass_squared))
+                    return operations.power(operations.power(total, Fraction(-1)), power)
+        raise _misused(function)
 
 
 def _misused(function: str) -> InputError:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection
 from fractions import Fraction
 from functools import reduce
 
@@ -23,13 +23,12 @@ from chyff.formula.nodes import (
     dot,
     polarization_atom,
 )
+from chyff.integrands.labels import LABEL_COUNTS, named_legs, split_name
+from chyff.kinematics.notices import warn
 
-_ALIASES = {"p": "k", "trace": "tr"} | dict.fromkeys(
-    ["eps", "epsilon", "ε", "ϵ", r"\[epsilon]", r"\[curlyepsilon]"], "e"
-)
-# The fewest and the most legs that each name takes.
-_LABELS = {"s": (2, 99), "k": (1, 99), "e": (1, 1), "f": (1, 1), "kk": (2, 2), "ek": (2, 2), "ee": (2, 2)}
-_LABELS["n"] = _LABELS["l"] = (1, 99)
+# The labels of pe and ke are swapped: pe[1,2] is k_1·ε_2.
+_ALIASES = {"p": "k", "trace": "tr", "pp": "kk", "ep": "ek", "pe": "ek", "ke": "ek"}
+_ALIASES |= dict.fromkeys(["eps", "epsilon", "ε", "ϵ", r"\[epsilon]", r"\[curlyepsilon]"], "e")
 
 MASS = Symbol("m")
 FOREIGN_FUNCTIONS = {"L", "rat", "den", "chain", "Complex", *feyncalc.FUNCTIONS}
@@ -38,7 +37,8 @@ _COUPLING = re.compile(r'g(_?(s|S|YM))?|f_?pi|kappa|lambda|[κλ]|\\\[(Kappa|Lam
 _ACCEPTED = (
     "s12, s123, s_12, s(1,2) or s[1,2]; kk12, ek12 and ee12, spelled likewise; dot products such as k1.k2, "
     "e1.(k2 + k3) and e1.F2.F3.e4; tr(F2.F3); n(2,3); L(1,2,3,4); I and sqrt(2); FORM's i_, rat and den; "
-    "FeynCalc's SP, SPD, Pair, Momentum, Polarization and FAD; an overall coupling g, gs, kappa or lambda"
+    "FeynCalc's SP, SPD, Pair, Momentum, Polarization, FAD and SFAD; "
+    "an overall coupling g, gs, kappa or lambda"
 )
 
 
@@ -53,6 +53,7 @@ class Notation(Operations):
         self.has_decimals = False
         self.couplings: set[str] = set()
         self._names: dict[str, Thing] = {}
+        self._momentum_letters: set[str] = set()
         self._feyncalc = feyncalc.FeynCalc(self)
 
     def has_meaning(self, text: str) -> bool:
@@ -84,11 +85,11 @@ class Notation(Operations):
             return VectorSum({Velocity(self.legs): Fraction(1)})
         if self.legs and text == "D":
             return Dimension()
-        found = re.fullmatch(r"([^\W\d_]+)_?\{?([0-9]+(?:[_,][0-9]+)*)\}?", text.replace(" ", ""))
+        letters, labels = split_name(text)
         # l1 would be a loop momentum, so L is only ever a function.
-        if not (self.legs and found and _stem(found[1]) in _LABELS.keys() - {"l"} and len(found[2]) < 100):
+        if not self.legs or _stem(letters) not in LABEL_COUNTS.keys() - {"l"}:
             raise self._unknown("symbol", text)
-        return self._labelled(_stem(found[1]), re.split("[_,]", found[2]), text)
+        return self._labelled(letters, labels, text)
 
     def call(self, function: str, arguments: list[Thing]) -> Thing:
         stem = _stem(function)
@@ -124,12 +125,12 @@ class Notation(Operations):
                 raise InputError("a trace takes field strengths, as in tr(F2.F3)")
             case _, [list(labels)]:
                 arguments = labels
-        if not self.legs or stem not in _LABELS:
+        if not self.legs or stem not in LABEL_COUNTS:
             raise self._unknown("function", function)
         if not all(isinstance(a, Fraction) and a.denominator == 1 and 0 <= a < 10**20 for a in arguments):
             raise InputError(f"the arguments of {function} must be labels of legs")
         labels = list(map(str, arguments))
-        return self._labelled(stem, labels, f"{function}({','.join(labels)})")
+        return self._labelled(function, labels, f"{function}({','.join(labels)})")
 
     def entries(self, thing: Thing) -> tuple[tuple[int, int] | None, list[TapeNumber]]:
         """The shape of a matrix, or None, and its entries row by row."""
@@ -139,12 +140,16 @@ class Notation(Operations):
             raise InputError("a matrix is a list of rows of one length; group terms with round brackets")
         return (len(thing), len(thing[0])), [number(entry) for row in thing for entry in row]
 
-    def _labelled(self, stem: str, labels: list[str], text: str) -> Thing:
-        legs = self._legs(stem, labels, text[:40])
+    def _labelled(self, letters: str, labels: list[str], text: str) -> Thing:
+        stem = _stem(letters)
+        legs = named_legs(stem, labels, self.legs, text)
+        if letters.lower() in ("pe", "ke"):
+            legs = legs[::-1]
         match stem:
             case "s":
                 return self.tape.atom(Mandelstam(tuple(sorted(legs))))
             case "k":
+                self._note_letter(letters)
                 return VectorSum({Momentum(tuple(sorted(legs))): Fraction(1)})
             case "e":
                 return VectorSum({Polarization(legs[0]): Fraction(1)})
@@ -164,36 +169,16 @@ class Notation(Operations):
                 return self.tape.atom(Local(legs))
         return self.tape.atom(polarization_atom(stem, *legs))
 
-    def _legs(self, stem: str, labels: list[str], text: str) -> tuple[int, ...]:
-        """Digits that run together are read as several legs, if there is one way to do so."""
-        fewest, most = _LABELS[stem]
-        readings = [tuple(map(int, labels))]
-        if len(labels) == 1 and (fewest > 1 or readings[0][0] > self.legs):
-            readings = list(self._splittings(labels[0], ()))
-        readings = [
-            legs
-            for legs in readings
-            if fewest <= len(legs) <= most
-            and all(1 <= leg <= self.legs for leg in legs)
-            and (len(set(legs)) == len(legs) or most == 2)
-        ]
-        if len(readings) > 1:
-            raise InputError(f"{text} is ambiguous with {self.legs} legs: put commas between the labels")
-        if not readings:
-            count = {(1, 1): "one", (2, 2): "two", (1, 99): "different ones", (2, 99): "two or more"}
-            hint = "; write k1.(k2 + k4) for s_{1,24}" if stem == "s" and len(labels) == 2 else ""
-            raise InputError(
-                f"{text} must name {count[fewest, most]} of the legs 1 to {self.legs}, each once{hint}"
+    def _note_letter(self, letter: str) -> None:
+        """FeynCalc's users write p for incoming momenta and k for outgoing ones, each counted from 1."""
+        if len(self._momentum_letters) == 1 and letter not in self._momentum_letters:
+            [first] = self._momentum_letters
+            warn(
+                f"momenta are named both {first} and {letter}, and {first}1 and {letter}1 are read as one "
+                "vector, that of leg 1. If they are two, such as an incoming and an outgoing one, number "
+                f"all legs with one letter, and with signs that make the {self.legs} momenta sum to zero"
             )
-        return readings[0]
-
-    def _splittings(self, digits: str, taken: Sequence[int]) -> Iterator[tuple[int, ...]]:
-        if not digits:
-            yield tuple(taken)
-        for length in range(1, min(2, len(digits)) + 1):
-            leg = int(digits[:length])
-            if digits[0] != "0" and leg <= self.legs and (leg not in taken or len(taken) == 1):
-                yield from self._splittings(digits[length:], (*taken, leg))
+        self._momentum_letters.add(letter)
 
     def _unknown(self, kind: str, text: str) -> InputError:
         accepted = _ACCEPTED if self.legs else ", ".join([*sorted(self.parameters), "I"]) + " and sqrt(2)"

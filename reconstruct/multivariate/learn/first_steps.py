@@ -7,12 +7,11 @@ from typing import Any
 
 from flint import fmpq_mpoly_ctx
 
-from reconstruct.errors import NotRationalError
 from reconstruct.field.primes import check_integer
 from reconstruct.multivariate.learn.hints import read_candidates
 from reconstruct.multivariate.learn.linear_factors import remove_linear_factors
 from reconstruct.multivariate.learn.structure import Structure
-from reconstruct.multivariate.lines import MAX_DEGREE, ProbeLine
+from reconstruct.multivariate.lines import MAX_DEGREE, ProbeLine, degrees_too_high, formula_limit
 from reconstruct.multivariate.outputs import Output
 from reconstruct.multivariate.sharing import FactorIndex
 
@@ -67,7 +66,7 @@ def learn(line: ProbeLine, hints: Hints, failures: int, rng: random.Random) -> L
 
 def _first_line(line: ProbeLine, degree: int | None) -> list[Output]:
     line.prober.begin("degrees")
-    limit = max(MAX_DEGREE, degree or 0)
+    limit = max(formula_limit(line.prober.box) or MAX_DEGREE, degree or 0)
     # A bound may be far too high, so only a modest one is probed in one go.
     functions = line.functions(
         lambda sample: sample.values, 2 if degree is None else min(degree + 2, 16), limit
@@ -75,8 +74,5 @@ def _first_line(line: ProbeLine, degree: int | None) -> list[Output]:
     if functions is None:
         sample = line.sample(1)
         line.prober.check_deterministic((line.prime, sample.points, sample.values))
-        raise NotRationalError(
-            f"the black box is not a rational function whose degrees add up to at most {limit}; "
-            "if they are higher, give them as degrees="
-        )
+        raise degrees_too_high(line.prober.box, limit)
     return [Output(index, *function) for index, function in enumerate(functions)]

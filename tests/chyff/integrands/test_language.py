@@ -12,6 +12,7 @@ import pytest
 import chyff
 from chyff import ChyffError, InputError, LimitError, Point
 from chyff.integrands import PT, C, Pf, PfA, PfPsi, ee, ek, kk, projector, s, z
+from chyff.integrands.language import read_expression
 from tests import explicit, random_expressions
 from tests.helpers import PRIME, cli
 
@@ -49,6 +50,10 @@ def scalar(text):
         ("s(1,2)^0", 1),
         (" 1\t+\n2 ", 3),
         ("s(1,2) + 10*kk(3,1) + 100*s(3,2) + s(1,2,3) + s(1,2,3,4)", -387),
+        ("s12 + 10 kk31 + 100 s_{2,3} + s123 + s_1_2_3_4", -387),
+        ("2s12(1 + s(1,2))(1 + 1) s[1,2]/2 s13", 72),
+        ("1/2 s12 + 1e-1", Fraction(8, 5)),
+        ("s (1, 2) * s\n[ {1,2} ]", 9),
         ("z2", -3),
         ("z0 + z3 + z1", 2),
         ("z_2 + σ2 + z(2) + z[2] + Z2", -15),
@@ -77,6 +82,8 @@ def test_arithmetic(text, expected):
         ["C(1)*Pf(2,4)*C(3)*PfPsi", "Pf(1)*Pf(4,2)*Pf(3)*PfPsi", C(1) * Pf(2, 4) * C(3) * PfPsi],
         [
             "(1-ee(1,2)/ek(2,1))*PfA^4/2",
+            "PfA^3 PfA(1 - ee12/ek21)/2",
+            "PfA^4 (k1.k2 - 1e1.e2 s12/k1·e2)/s12/2",
             "-0.5*PfA^4*(ee[2,1]/ek[2,1]-1)",
             (1 - ee(1, 2) / ek(2, 1)) * PfA**4 / 2,
         ],
@@ -156,21 +163,24 @@ def test_a_wrong_weight_names_the_leg(text, message):
 @pytest.mark.parametrize(
     ("text", "column", "message"),
     [
-        ("", 1, "unexpected end"),
-        ("PT(1,2,3,4", 11, "unexpected end"),
+        ("", 1, "is empty"),
+        ("PT(1,2,3,4", 1, "never closed"),
         ("1 + * 2", 5, "unexpected '*'"),
         ("(1+2))", 6, "unexpected ')'"),
         ("PT(1,2,3,4]", 11, "unexpected ']'"),
         ("PT(1,,2)", 6, "unexpected ','"),
-        ("PT(a,b)", 4, "unexpected 'a' at"),
-        ("2 PfA", 3, "write * for a product"),
-        ("z(1,2)(1+2)", 7, "write * for a product"),
-        ("2^3^2", 4, "unexpected '^'"),
-        ("2^z2", 3, "unexpected 'z2' at"),
-        ("2**z2", 4, "unexpected 'z2' at"),
-        ("1 + $", 5, "unexpected '$'"),
-        ("2^0.5", 3, "0.5 must be an integer"),
-        ("1+z(1.5,2)", 5, "1.5 must be an integer"),
+        ("PT(a,b)", 4, "unknown name 'a'"),
+        ("2 3", 3, "an operator is missing"),
+        ("2*{1, 2}", 2, "a list stands"),
+        ("1+s15", 3, "two or more of the legs 1 to 4"),
+        ("1+ek11", 3, "repeats a leg"),
+        ("1.5D-03", 4, "looks like one number"),
+        ("2^3^2", 2, "exponent must be an integer"),
+        ("2^z2", 2, "exponent must be an integer"),
+        ("2**z2", 2, "exponent must be an integer"),
+        ("1 + $", 5, "unexpected character '$'"),
+        ("2^0.5", 2, "exponent must be an integer"),
+        ("1+z(1.5,2)", 3, "labels of z must be integers"),
         ("1+sin(2)", 3, "unknown name 'sin'"),
         ("PfA^2*Pf'(1,2,3,4)", 7, "unknown name"),
         ("PT'(1,2,3,4)", 1, "unknown name"),
@@ -184,8 +194,8 @@ def test_a_wrong_weight_names_the_leg(text, message):
         ("projector(3)", 1, "an order of the legs 2 to 2"),
         ("projector(2,1,3,4)", 1, "an order of the legs 2 to 2"),
         ("1/(1/0)", 5, "divides by zero"),
-        ("1+(2*0)^-1", 10, "divides by zero"),
-        ("1+" * 100 + "?" + "+1" * 100, 201, "unexpected '?'"),
+        ("1+(2*0)^-1", 8, "divides by zero"),
+        ("1+" * 100 + "?" + "+1" * 100, 201, "unexpected character '?'"),
     ],
     ids=lambda value: str(value)[:20],
 )
@@ -198,6 +208,24 @@ def test_an_error_points_at_its_column(text, column, message):
     assert excerpt[caret.index("^") :][:1] == text[column - 1 : column]
 
 
+def test_labels_that_run_together_past_nine_legs():
+    assert read_expression("s_1_10 s210 ek102", 10) == s(1, 10) * s(2, 10) * ek(10, 2)
+    with pytest.raises(InputError, match="ambiguous"):
+        read_expression("s123", 12)
+
+
+def test_what_chyff_prints_is_an_integrand():
+    formula = chyff.numerator(4).expand()
+    text = "\n".join(line for line in str(formula).splitlines() if not line.startswith("#"))
+    expected = chyff.residue(4, "1", at=AT[4]) * formula.evaluate(AT[4].point) % PRIME
+    assert chyff.residue(4, text, at=AT[4]) == expected != 0
+
+
+def test_a_drawn_fraction_is_refused():
+    with pytest.raises(InputError, match="drawn in two dimensions"):
+        scalar("s12 + 1\n-------\ns13 + 2")
+
+
 def test_an_error_on_a_later_line_names_the_line():
     with pytest.raises(InputError, match="line 2, column 3"):
         scalar("1 +\n2 ?")
@@ -206,7 +234,7 @@ def test_an_error_on_a_later_line_names_the_line():
 def test_the_command_line_shows_the_column_and_exits_with_2():
     status, out, err = cli("integral", 4, "PT(1,2,3,4)^^2")
     assert (status, out) == (2, "")
-    assert err == "chyff: syntax error: unexpected '^' at column 13\n  PT(1,2,3,4)^^2\n              ^\n"
+    assert err == "chyff: unexpected '^', at column 13\n  PT(1,2,3,4)^^2\n              ^\n"
 
 
 @pytest.mark.parametrize("text", ["1/(z2-z2)", "1/z1", "1/s(1,2,3)", "1/Pf(1,2,3,4)", "1/(s(1,3)*z2+s(1,2))"])
@@ -221,8 +249,13 @@ def test_a_denominator_that_always_vanishes_is_refused(text):
     [
         (lambda k: "1" + " " * (k - 1), 20_000, 1, "20000 characters"),
         (lambda k: "1" + "+1" * k, 9999, 10_000, "20000 characters"),
-        (lambda k: "(1+1*" * k + "1" + ")" * k, 50, 51, "nested at most 50"),
-        (lambda k: "(1+1/" * k + "1" + ")" * k, 50, Fraction(32951280099, 20365011074), "nested at most 50"),
+        (lambda k: "(1+1*" * k + "1" + ")" * k, 50, 51, "more than 50 brackets"),
+        (
+            lambda k: "(1+1/" * k + "1" + ")" * k,
+            50,
+            Fraction(32951280099, 20365011074),
+            "more than 50 brackets",
+        ),
         (lambda k: f"2^{k}", 100, 2**100, "exponent may be at most 100"),
         (lambda k: f"2^-{k}", 100, Fraction(1, 2**100), "exponent may be at most 100"),
         (lambda k: f"(2^10)^{k}", 10, 2**100, "after powers of powers"),

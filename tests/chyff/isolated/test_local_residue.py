@@ -50,6 +50,7 @@ def test_the_example_with_and_without_a_parameter(tmp_path):
     assert cli("local-residue", "(1+x)/(1-y)", "--ideal", EXAMPLE, "--variables", "x,y") == (0, "-4/11\n", "")
     result = chyff.local_residue("(1+x)/(1-y)", "x^2+a*y^2, x*y-3*y^2", "x,y")
     assert result.to_sympy() == -4 / (a + 9)
+    assert chyff.local_residue("2(1+x)/(2-2y)", "x^2+a y^2, x y-3y^2", "x,y").to_sympy() == -4 / (a + 9)
     result.save(tmp_path / "residue.json")
     assert chyff.load(tmp_path / "residue.json").evaluate({"a": 2}) == Fraction(-4, 11)
     with pytest.raises(PoleError):
@@ -176,9 +177,11 @@ def test_a_zero_that_is_not_isolated_is_refused(ideal, variables):
         ("1/(x-x)", EXAMPLE, "x,y", InputError, "divides by zero.* column 2"),
         ("1+(x-x)^-1", EXAMPLE, "x,y", InputError, "divides by zero"),
         ("exp(1)", EXAMPLE, "x,y", InputError, "plain symbol"),
-        ("2x", EXAMPLE, "x,y", InputError, r"write \* for a product\) at column 2"),
+        ("a(x + 1)", EXAMPLE, "x,y", InputError, r"write \* for a product, at column 1"),
+        ("1/(2e-1)", EXAMPLE, "x,y", InputError, "may be one number"),
+        ("1.5d-3", EXAMPLE, "x,y", InputError, "looks like one number"),
         ("x_1", EXAMPLE, "x,y", InputError, "plain symbol"),
-        ("", EXAMPLE, "x,y", InputError, "unexpected end"),
+        ("", EXAMPLE, "x,y", InputError, "is empty"),
         ("1", "x^2, y^2+)", "x,y", InputError, "column 10"),
         ("1", "x^2+y, y", "x,y", InputError, r"'x\^2\+y' must be a homogeneous"),
         ("1", "x, a", "x,y", InputError, "positive degree"),

@@ -12,8 +12,12 @@ import sympy
 
 import reconstruct
 from reconstruct import rational_function
+from reconstruct.expressions import box as box_module
 from reconstruct.expressions import compiler, tape
 from reconstruct.expressions.box import as_box
+from reconstruct.multivariate import lines
+from reconstruct.multivariate.learn import first_steps
+from reconstruct.sources import series
 
 x, y, z = SYMBOLS = sympy.symbols("x y z")
 NAMES = ["x", "y", "z"]
@@ -164,6 +168,25 @@ def test_text_past_the_limit_is_refused(monkeypatch):
 def test_deep_brackets_and_long_numbers():
     assert str(rational_function("(" * 20_000 + "x" + " + 1)" * 20_000, NAMES)) == "x + 20000"
     assert rational_function(f"1{'0' * 5000}*x - 10^5000 x + y", NAMES) == rational_function("y", NAMES)
+
+
+def test_text_bounds_its_own_degrees(monkeypatch):
+    for module in box_module, first_steps, series:
+        monkeypatch.setattr(module, "MAX_DEGREE", 20)
+    for module in box_module, lines:
+        monkeypatch.setattr(module, "MAX_FORMULA_DEGREE", 60)
+    assert str(rational_function("x^50 + 2", ["x"])) == "x^50 + 2"
+    assert str(reconstruct.laurent("(x^50 + 2)/(1 + e^30)", ["x", "e"], "e", 0)[0]) == "x^50 + 2"
+    with pytest.raises(reconstruct.NotRationalError, match="is not a rational function"):
+        rational_function(lambda x: x**50 + 1, ["x"])
+    for text in "x^70 + 2", "(x^10 + 1)^7 + 1":
+        with pytest.raises(reconstruct.NotRationalError, match="of the expression add up to more than 60"):
+            rational_function(text, ["x"])
+    assert str(rational_function("x^70 + 2", ["x"], degrees=(70, 0))) == "x^70 + 2"
+
+
+def test_a_degree_above_the_limit_of_a_black_box():
+    assert str(rational_function("x^5000+1", ["x"])) == "x^5000 + 1"
 
 
 def test_a_repeated_part_is_computed_once():

@@ -80,6 +80,20 @@ def test_mathematica(results, tmp_path):
     assert printed == [*values(*POINT), values(*POINT)[-1]]
 
 
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        ([r"\[Epsilon]", "x[-1]"], r"\[Epsilon]/x[-1]"),
+        ([r"m\[CapitalDelta]2", r"\[Mu][1,-2]"], r"m\[CapitalDelta]2/\[Mu][1,-2]"),
+        (["M[0]", r"\[Pi]"], "M[0]/v2"),
+        (["N[1]", r"\[Times]"], "v1/v2"),
+        (["x", "x[-1]"], "x/v2"),
+    ],
+)
+def test_names_that_mathematica_takes_are_kept(names, expected):
+    assert rational_function(lambda a, b: a / b, names).export("mathematica").splitlines()[-1] == expected
+
+
 def test_latex_compiles(results, tmp_path):
     assert "Overfull" not in latex_log(export(results, "latex"), tmp_path)
 

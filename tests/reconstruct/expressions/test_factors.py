@@ -6,10 +6,14 @@ import pytest
 import sympy
 
 from reconstruct import rational_function
-from reconstruct.results.reading import factors_of_text
+from reconstruct.expressions.factors import polynomial_hints
 from tests.reconstruct.support import HARD, XY, assert_is, hard, ring, sparse, x, y
 
 A, B = sympy.symbols("x y")
+
+
+def factors_of_text(text, context):
+    return list(polynomial_hints(text, context))
 
 
 @pytest.mark.parametrize(
@@ -38,6 +42,26 @@ def test_what_flint_prints_is_read_back():
     assert factors_of_text("-x^2 - -2^2*y + 1/2 x", x.context()) == [-(x**2) + 4 * y + x / 2]
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("x-0.5*y", [x - y / 2]),
+        ("x^2^3 + 1.5*^1 y (* a comment *)", [x**8 + 15 * y]),
+        ("x2y-1", [x**2 * y - 1]),
+        ("{rat(x + 1, 3), den(y - 1e-1)}", [x + 1, y - y**0 / 10]),
+        ("a = x + y; b = (a + 1)*(a - x);", [x + y + 1, y]),
+    ],
+)
+def test_a_factor_is_read_as_a_box_is(text, expected):
+    assert factors_of_text(text, x.context()) == expected
+
+
+def test_a_root_that_is_a_variable():
+    names = ["sqrt(x)", "y"]
+    found = rational_function(1 / (sympy.sqrt(A) + B), names, factors=[sympy.sqrt(A) + B])
+    assert found == rational_function(lambda root, y: 1 / (root + y), names)
+
+
 def test_names_that_look_like_formulas():
     names = ["a+b", "2", "s[1,2]"]
     result = rational_function(lambda a, b, c: 2 * a * b + c**3, names)
@@ -48,17 +72,19 @@ def test_names_that_look_like_formulas():
     ("factor", "message"),
     [
         ("x + z", "'z' is not one of the variables"),
-        ("__import__('os')", "not one of the variables"),
-        ("x + 0.5", "'.' is not expected"),
-        ("x^2^3", "not expected"),
-        ("(x + y", "ends too early"),
-        ("", "ends too early"),
+        ("__import__('os')", "unexpected character"),
+        ("x^y", "whole number"),
+        ("(x + y", "never closed"),
+        ("", "is empty"),
+        ("2*{x, y}", "a list stands"),
+        ("x + 1\n-----\ny + 2", "drawn"),
+        ("0", "zero"),
         ("x - x", "zero"),
         ("x + 1/y", "division"),
-        ("x + 1/0", "division"),
+        ("x + 1/0", "divides by zero"),
         ("(x + y + 1)^9999 + 1", "too large"),
-        ("9^999999999 + x", "too large"),
-        ("(" * 999 + "x", "deep"),
+        ("9^999999999 + x", "exponent is above"),
+        ("{" * 999 + "x" + "}" * 999, "nested"),
         (sympy.sqrt(A) + 1, "sqrt"),
         (A + 0.5, "0.5"),
     ],
