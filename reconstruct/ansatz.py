@@ -21,7 +21,7 @@ from reconstruct.lifting.numbers import check_primes
 from reconstruct.multivariate.checking import check_points
 from reconstruct.multivariate.lines import random_sample, spare_points
 from reconstruct.probing.boxes import Box, SequenceBox, SingleBox
-from reconstruct.probing.jobs import JobOptions, Primes, probing, read_variables, with_retries
+from reconstruct.probing.jobs import JobOptions, JobSettings, probing, read_variables, with_retries
 from reconstruct.probing.prober import Prober
 from reconstruct.probing.scheduling import Progress
 from reconstruct.probing.store import StoreLike
@@ -107,19 +107,8 @@ def linear_fit(
     """
     names = read_variables(variables)
     basis = Prober(_as_box(ansatz), len(names), seed=seed, max_probes=sys.maxsize)
-    with probing(
-        "linear_fit",
-        box,
-        names,
-        seed,
-        prime_bits,
-        store,
-        max_probes=max_probes,
-        batch_size=batch_size,
-        executor=executor,
-        progress=progress,
-    ) as prober:
-        primes = Primes(prober, prime_bits, max_primes)
+    job = JobSettings(seed, prime_bits, max_probes, max_primes, batch_size, executor, store, progress)
+    with probing("linear_fit", box, names, job) as (prober, primes):
         rows, pivots = with_retries(
             prober, lambda failures, rng: _Fitter(prober, basis, primes.uniform(rng), rng).fit(failures)
         )

@@ -10,7 +10,7 @@ from reconstruct.field.array import Operand
 from reconstruct.multivariate.attempt import attempt
 from reconstruct.multivariate.learn.first_steps import Hints
 from reconstruct.probing.boxes import Box, SequenceBox, SingleBox
-from reconstruct.probing.jobs import JobOptions, Primes, probing, read_variables, with_retries
+from reconstruct.probing.jobs import JobOptions, JobSettings, probing, read_variables, with_retries
 from reconstruct.probing.scheduling import Progress
 from reconstruct.probing.store import StoreLike
 from reconstruct.results.function import RationalFunction
@@ -103,24 +103,24 @@ def rational_function(
     box reaches the caller unchanged.
     """
     names = read_variables(variables)
-    context = polynomial_context(names)
-    box, divisors = as_box(box, names)
-    hints = Hints(degrees, [*polynomial_hints(factors, context), *divisors], homogeneous, context)
-    with probing(
-        "rational_function",
-        box,
-        names,
-        seed,
-        prime_bits,
-        store,
-        max_probes=max_probes,
-        batch_size=batch_size,
-        executor=executor,
-        progress=progress,
-    ) as prober:
-        primes = Primes(prober, prime_bits, max_primes)
+    box, hints = box_and_hints(box, names, degrees, factors, homogeneous)
+    job = JobSettings(seed, prime_bits, max_probes, max_primes, batch_size, executor, store, progress)
+    with probing("rational_function", box, names, job) as (prober, primes):
         constants = with_retries(prober, lambda n, rng: attempt(prober, primes, hints, bool(dense), n, rng))
         outputs = sorted(constants, key=lambda output: output.index)
         return prober.shaped(
             [RationalFunction(names, constants[o], o.factors, prober.count) for o in outputs]
         )
+
+
+def box_and_hints(
+    box: Box | Expressions,
+    names: tuple[str, ...],
+    degrees: tuple[int, int] | None,
+    factors: object,
+    homogeneous: bool | None,
+) -> tuple[Box, Hints]:
+    """The box as a function, and what the caller and the box's own text tell about its outputs."""
+    context = polynomial_context(names)
+    box, divisors = as_box(box, names)
+    return box, Hints(degrees, [*polynomial_hints(factors, context), *divisors], homogeneous, context)

@@ -9,9 +9,9 @@ from typing import Any
 
 from flint import fmpq_mpoly
 
-from reconstruct.expressions.box import Expressions, as_box
-from reconstruct.expressions.factors import polynomial_hints
+from reconstruct.expressions.box import Expressions
 from reconstruct.field.primes import check_integer
+from reconstruct.functions import box_and_hints
 from reconstruct.lifting.coefficients import primes_needed
 from reconstruct.lifting.numbers import check_primes
 from reconstruct.multivariate.checking import check_points
@@ -22,11 +22,10 @@ from reconstruct.multivariate.learn.linear_factors import remove_linear_factors
 from reconstruct.multivariate.learn.relations import find_twins, relation_cost
 from reconstruct.multivariate.lines import ProbeLine
 from reconstruct.probing.boxes import Box
-from reconstruct.probing.jobs import Primes, probing, read_variables, with_retries
+from reconstruct.probing.jobs import JobSettings, Primes, probing, read_variables, with_retries
 from reconstruct.probing.prober import Prober
 from reconstruct.probing.scheduling import Progress
 from reconstruct.probing.store import StoreLike
-from reconstruct.results.record import polynomial_context
 
 
 @dataclass(frozen=True)
@@ -97,13 +96,10 @@ def survey(
     True
     """
     names = read_variables(variables)
-    context = polynomial_context(names)
-    box, divisors = as_box(box, names)
-    hints = Hints(degrees, [*polynomial_hints(factors, context), *divisors], homogeneous, context)
+    box, hints = box_and_hints(box, names, degrees, factors, homogeneous)
     bits = check_integer("coefficient_bits", coefficient_bits, 1)
-    options = {"max_probes": max_probes, "batch_size": batch_size, "executor": executor, "progress": progress}
-    with probing("rational_function", box, names, seed, prime_bits, store, **options) as prober:
-        primes = Primes(prober, prime_bits, max_primes)
+    job = JobSettings(seed, prime_bits, max_probes, max_primes, batch_size, executor, store, progress)
+    with probing("rational_function", box, names, job) as (prober, primes):
         outputs, bound = with_retries(prober, lambda n, rng: _survey(prober, primes, hints, bits, n, rng))
         return Survey(prober.shaped(outputs), prober.count, bound)
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from typing import Any, TypedDict, TypeVar
+from typing import Any, NamedTuple, TypedDict, TypeVar
 
 from reconstruct.errors import BudgetError, NotRationalError, SingularError, Unlucky, UnluckyPrime
 from reconstruct.field.primes import MAX_BITS, check_integer, generator, random_prime
@@ -50,31 +50,46 @@ def read_variables(variables: Iterable[Any]) -> tuple[str, ...]:
     return names
 
 
+class JobSettings(NamedTuple):
+    """The `JobOptions` of one call, with the defaults of the public functions."""
+
+    seed: int = 0
+    prime_bits: int = 62
+    max_probes: int = 1_000_000
+    max_primes: int = 500
+    batch_size: int | None = None
+    executor: Executor | None = None
+    store: StoreLike = None
+    progress: Progress | None = None
+
+
 @contextmanager
 def probing(
-    kind: str, box: Box, names: tuple[str, ...], seed: int, prime_bits: int, store: StoreLike, **options: Any
-) -> Iterator[Prober]:
-    """A prober for the length of one call, with its store open and checked."""
+    kind: str, box: Box, names: tuple[str, ...], job: JobSettings
+) -> Iterator[tuple[Prober, "Primes"]]:
+    """A prober and its primes for the length of one call, with the store open and checked."""
     if not callable(box):
         raise TypeError(f"the black box must be callable, not {type(box).__name__}")
-    check_integer("prime_bits", prime_bits, LEAST_PRIME_BITS, MAX_BITS)
-    check_integer("max_probes", options["max_probes"], 1)
-    if options["batch_size"] is not None:
-        check_integer("batch_size", options["batch_size"], 1)
-    check_scheduling(options["executor"], options["progress"])
-    seed = check_integer("seed", seed)
-    with opened(store, f"{kind} of {list(names)} seed={seed:x} prime_bits={prime_bits}") as kept:
-        prober = Prober(box, len(names), seed=seed, store=kept, **options)
-        if kept is not store:
-            prober.check_store(prime_bits)
-        yield prober
+    check_integer("prime_bits", job.prime_bits, LEAST_PRIME_BITS, MAX_BITS)
+    check_integer("max_probes", job.max_probes, 1)
+    check_integer("max_primes", job.max_primes, 1)
+    if job.batch_size is not None:
+        check_integer("batch_size", job.batch_size, 1)
+    check_scheduling(job.executor, job.progress)
+    seed = check_integer("seed", job.seed)
+    with opened(job.store, f"{kind} of {list(names)} seed={seed:x} prime_bits={job.prime_bits}") as store:
+        prober = Prober(
+            box, len(names), seed, job.max_probes, job.batch_size, job.executor, store, job.progress
+        )
+        if store is not job.store:
+            prober.check_store(job.prime_bits)
+        yield prober, Primes(prober, job.prime_bits, job.max_primes)
 
 
 class Primes:
     """Draws primes of one size that never repeat, up to a budget."""
 
     def __init__(self, prober: Prober, bits: int, limit: int) -> None:
-        check_integer("max_primes", limit, 1)
         self.prober, self.bits, self.limit = prober, bits, limit
         self._drawn: list[int] = []
 

@@ -44,7 +44,6 @@ class Prober:
         self,
         box: Box,
         variables: int,
-        *,
         seed: int,
         max_probes: int,
         batch_size: int | None = None,

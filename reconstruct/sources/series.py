@@ -14,7 +14,7 @@ from reconstruct.field.primes import check_integer, generator
 from reconstruct.functions import FunctionOptions, rational_function
 from reconstruct.multivariate.lines import MAX_DEGREE, formula_limit
 from reconstruct.probing.boxes import Box, Pointwise, SequenceBox, SingleBox
-from reconstruct.probing.jobs import Primes, probing, read_variables, with_retries
+from reconstruct.probing.jobs import JobSettings, probing, read_variables, with_retries
 from reconstruct.results.function import RationalFunction
 from reconstruct.results.record import polynomial_context
 from reconstruct.shapes import Nested
@@ -72,21 +72,10 @@ def laurent(
     order, place = check_integer("order", order, -MAX_ORDER, MAX_ORDER), names.index(parameter)
     others = names[:place] + names[place + 1 :]
     box, divisors = as_box(box, names)
-    seed, bits, size = options.get("seed", 0), options.get("prime_bits", 62), options.get("batch_size")
-    max_probes, max_primes = options.get("max_probes", 1_000_000), options.get("max_primes", 500)
-    with probing(
-        f"laurent in {parameter} to order {order}",
-        box,
-        names,
-        seed,
-        bits,
-        options.get("store"),
-        max_probes=max_probes,
-        batch_size=size,
-        executor=options.get("executor"),
-        progress=options.get("progress"),
-    ) as prober:
-        primes = Primes(prober, bits, max_primes)
+    given: dict[str, Any] = {name: value for name, value in options.items() if name in JobSettings._fields}
+    job = JobSettings(**given)
+    seed, size, max_probes, max_primes = job.seed, job.batch_size, job.max_probes, job.max_primes
+    with probing(f"laurent in {parameter} to order {order}", box, names, job) as (prober, primes):
         limit = max(formula_limit(box) or MAX_DEGREE, sum(options.get("degrees") or ()))
         outputs = with_retries(
             prober, lambda _, rng: learn_dependence(prober, place, primes.uniform(rng), limit, rng)
