@@ -19,9 +19,9 @@ import chyff
 from benchmarks.measure import PRIME, best, figure, once, seconds, table
 from chyff import cores
 from chyff.algebra.compiled import euclid, recurrence, ring, transforms, wiedemann
+from chyff.analytic.master_form import MasterCoefficients
+from chyff.analytic.pfaffian_form import PfaffianCoefficients
 from chyff.engine.sampler import Sampler
-from chyff.numerators.master_form import MasterCoefficients
-from chyff.numerators.pfaffian_form import PfaffianCoefficients
 from reconstruct.field.compiled import linear
 from reconstruct.field.compiled.simd import WIDTH
 

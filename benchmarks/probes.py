@@ -11,9 +11,9 @@ from benchmarks.matrix_algebra import MatrixAlgebra
 from benchmarks.measure import PRIME, best, ratio, require, seconds, table
 from chyff import cores
 from chyff.algebra.punctures import Punctures
+from chyff.analytic.pfaffian_form import PfaffianCoefficients
 from chyff.engine.sampler import Sampler
 from chyff.kinematics.invariants import momentum_coordinates
-from chyff.numerators.pfaffian_form import PfaffianCoefficients
 
 BATCH = 1024
 SINGLES = 16

@@ -27,6 +27,9 @@ MOVED: dict[str, tuple[str, ...]] = {
 }
 """For each module that is gone, the modules that hold its names today. All are inside `chyff`."""
 
+RENAMED = {"NumeratorSubject": "Subject", "PairSubject": "Subject"}
+"""Classes of those modules that have another name today."""
+
 
 class MovedModules:
     """The last finder of `sys.meta_path`, which Python asks for a module that has no file."""
@@ -45,6 +48,7 @@ class MovedModules:
 
 
 def _moved_name(old: str, name: str) -> object:
+    name = RENAMED.get(name, name)
     for new in MOVED[old.removeprefix("chyff.")]:
         module = import_module(f"chyff.{new}")
         if hasattr(module, name):

@@ -21,11 +21,11 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 
 from chyff.analytic.master import steps
+from chyff.analytic.pfaffian_form import Parents, PfaffianCoefficients
 from chyff.formula.factoring import factored, place
 from chyff.formula.nodes import ZERO, Formula, Mandelstam, product_of
 from chyff.formula.spelling import Speller, fraction
 from chyff.kinematics.invariants import Kinematics, Word, channel, channels, momentum_coordinates
-from chyff.numerators.pfaffian_form import Parents, PfaffianCoefficients
 
 _Fraction = tuple[fmpq_mpoly, frozenset[Word]]
 """A polynomial over different s_I. No pole is double, since each A holds a cycle that is gone after it."""

@@ -41,7 +41,7 @@ def formulas(
     if legs > MAX_LEGS:
         raise hopeless(f"the limit is {MAX_LEGS} legs")
     graphs = not from_probes(method)
-    if graphs and isinstance(quantity, Integrals) and has_only_orders(expression, legs):
+    if is_sum_of_graphs(quantity, expression, method):
         work = _reconstruction(quantity, expression, run.seed, graphs)
         check = FreshPoint(quantity, run)
         found, probes = work.formulas(run)
@@ -65,6 +65,15 @@ def formulas(
         found, probes = _by_parts(quantity, expression, run, graphs, every=True)
     check.confirm(found)
     return found, probes + 1
+
+
+def is_sum_of_graphs(quantity: Quantity, expression: Integrand, method: str) -> bool:
+    """Whether its formula is written down as cubic graphs, with no reconstruction."""
+    return (
+        not from_probes(method)
+        and isinstance(quantity, Integrals)
+        and has_only_orders(expression, quantity.legs)
+    )
 
 
 def small_formulas(quantity: Quantity, expression: Integrand) -> list[Formula] | None:

@@ -10,7 +10,6 @@ from typing import Any, Literal, TypeAlias, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from chyff.api.computing import listed_orders
 from chyff.engine.plan import float_threads
 from chyff.engine.run import Run
 from chyff.errors import InputError, PoleError
@@ -20,14 +19,16 @@ from chyff.kinematics.normalisation import checked_normalisation
 from chyff.kinematics.notices import warn
 from chyff.kinematics.numerals import numeral
 from chyff.kinematics.signs import helicity_signs
-from chyff.reading.building import PointOptions
 from chyff.reading.inference import assumptions, inferred
+from chyff.reading.keywords import PointOptions
 from chyff.reading.points import read
+from chyff.recursion.amplitudes import Recursion
 from chyff.rounded.arrays import FloatAmplitude
 from chyff.rounded.quantities import quantity_values
 from chyff.rounded.traced import METRIC
 from chyff.rounded.vectors import valid_points
-from chyff.subjects.definition import Order, define
+from chyff.subjects.commands import ask
+from chyff.subjects.orders import Orders
 
 # How many points, spread over the array, are asked whether it is written with incoming beams.
 _SAMPLES = 9
@@ -36,7 +37,6 @@ _POINTS_AT_ONCE = 2048
 
 
 Helicities: TypeAlias = str | Sequence[int] | None
-Orders: TypeAlias = Sequence[Order] | Order | None
 Values: TypeAlias = NDArray[np.complex128]
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -91,11 +91,11 @@ def amplitudes(
     >>> np.allclose(abs(values), 2 / (1 + np.cos(angles)))  # s12/|s23|
     True
     """
-    quantity = define("amplitude", legs, theory, listed_orders(orders)).quantity
+    quantity = ask("amplitude", legs, theory, order=orders).quantity
     legs, normalisation = quantity.legs, checked_normalisation(normalisation or "rational")
-    recursion = getattr(quantity, "recursion", None)
+    recursion = quantity.recursion
     signs = () if helicities is None else helicity_signs(helicities, legs)
-    if not signs and (recursion is None or recursion.polarized):
+    if not signs and (not isinstance(recursion, Recursion) or recursion.polarized):
         raise InputError(f"{theory} needs helicities, such as {'--' + '+' * (legs - 2)!r}")
     options = PointOptions(legs, helicities, METRIC, normalisation=normalisation)
     notes: list[str] = []
@@ -118,7 +118,7 @@ def amplitudes(
     values, bounds = np.full(len(given), np.nan, complex), np.full(len(given), np.nan)
     valid = np.flatnonzero(valid_points(defects, point, []))
     if threads := float_threads(quantity, len(valid)):
-        assert recursion is not None
+        assert isinstance(recursion, Recursion)
         fast = FloatAmplitude(recursion, signs, normalisation == "textbook")
         rows = (given if len(valid) == len(given) else given[valid]).astype(float, copy=False)
         values[valid], bounds[valid] = fast(rows, defects[valid], threads)

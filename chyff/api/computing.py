@@ -1,18 +1,15 @@
-"""What the calls share: from a definition to its values at a point, or to its formula."""
+"""What the calls share: from a request to its values at a point, or to its formula."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from numbers import Integral
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chyff.api.pairs import with_pair
-from chyff.engine.exact import Value, fingerprint
-from chyff.engine.plan import methods
+from chyff.engine.exact import Value
 from chyff.engine.quantities import Quantity
 from chyff.engine.run import Options, running
 from chyff.engine.solutions import Solutions
@@ -23,13 +20,13 @@ from chyff.kinematics.normalisation import checked_normalisation
 from chyff.kinematics.notices import warn
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
-from chyff.reading.building import PointKeywords, PointOptions
-from chyff.reading.points import announced, read
+from chyff.reading.keywords import POINT_FLAGS, PointKeywords, PointOptions
+from chyff.reading.points import announced
 from chyff.results.result import Result
-from chyff.results.values import shaped
+from chyff.results.values import read_for, shaped
 from chyff.rounded.value import RoundedValue, caution
-from chyff.subjects.definition import Definition, redefine
-from chyff.subjects.subject import PairSubject, Subject
+from chyff.subjects.commands import ask
+from chyff.subjects.requests import Request
 
 PointSource: TypeAlias = (
     Point
@@ -44,100 +41,97 @@ PointSource: TypeAlias = (
 )
 """What `at` may be."""
 
+Place: TypeAlias = Point | RoundedPoint | Solutions
+"""A point that has been read and checked."""
+
 AnyValue: TypeAlias = Value | RoundedValue
 
 
 class CallOptions(Options, PointKeywords, total=False):
     """The keywords of every call: how it runs, and how its point is read."""
 
-
-def compute(definition: Definition, at: Any, options: CallOptions, method: str = "auto") -> Any:
-    subject, quantity, expression = definition
-    if at is not None:
-        return shaped(subject, values(quantity, str(subject), at, options, method, subject))
-    from chyff.analytic.integral import formulas
-
-    methods(quantity, method)
-    if options.get("pair") is not None and not hasattr(subject, "pair"):
-        raise InputError("pair needs a point here: only amplitudes and numerators have formulas for a pair")
-    how = for_formula(options)
-    if isinstance(subject, PairSubject):
-        return with_pair(subject, lambda: compute(redefine(subject.massless), None, {**how}, method))
-    with running(str(subject), how) as run:
-        found, probes = formulas(quantity, expression, run.derived(subject), method)
-    return Result(subject, tuple(found), probes)
+    method: str
 
 
-def values(
-    quantity: Quantity,
-    name: str,
-    at: Any,
-    options: CallOptions,
-    method: str = "auto",
-    subject: Subject | None = None,
-) -> list[Any]:
-    return array(quantity, name, at, options, method, subject).tolist()
+def call(command: str, legs: int, *argument: Any, at: Any, options: CallOptions, **keywords: Any) -> Any:
+    """A Python call, from its arguments to its answer."""
+    method, where, how = split(options)
+    request = ask(command, legs, *argument, method=method, pair=where.pair, **keywords)
+    return answer(request, located(request, at, where), how)
 
 
-def array(
-    quantity: Quantity,
-    name: str,
-    at: Any,
-    options: CallOptions,
-    method: str = "auto",
-    subject: Subject | None = None,
-) -> NDArray[Any]:
-    """Of uint64, Fractions or RoundedValues.
+def split(options: CallOptions) -> tuple[str, PointOptions, Options]:
+    """The method, what is said about the point, and how the job runs."""
+    how: dict[str, Any] = dict(options)
+    where = PointOptions(**{name: how.pop(name) for name in POINT_FLAGS if name in how})
+    return how.pop("method", "auto"), where, cast(Options, how)
 
-    `name` tells the job from others in a store. It leaves out the method, so either resumes the other.
-    The `subject` says which pair the point is read with, and whether it may have a mass.
-    """
-    methods(quantity, method)
-    how, reading = _split(options)
+
+def located(request: Request, at: Any, where: PointOptions) -> Place | None:
+    """The point of a request, or None for its formula. Options that do not go with either are refused."""
+    if at is None:
+        _check_no_point(request, where)
+        check_formula(request)
+        return None
+    request.check_values()
     source = at.point if isinstance(at, Solutions) else at
-    reading["pair"] = getattr(subject, "pair", None) or reading.get("pair")
-    place = announced(read(source, PointOptions(quantity.legs, **reading)))
-    if subject is not None and place.mass_squared:
-        subject.check_mass()
-    if isinstance(place, RoundedPoint):
+    point = announced(read_for(request.subject, source, where))
+    # The quantities at a Solutions share its algebra, unless the options have made it another point.
+    return at if point is source else point
+
+
+def check_formula(request: Request) -> None:
+    """Refuse a formula that is known to be out of reach."""
+    if request.expand:
+        from chyff.results.expansion import check_expansion
+
+        check_expansion(request.subject)
+    request.check_formula()
+
+
+def answer(request: Request, place: Place | None, how: Options) -> Any:
+    """A Result if there is no point. Else one value, the rows of a matrix, or the array of all numerators."""
+    subject = request.subject
+    if place is not None:
+        found = array(request.quantity, request.name, place, how, request.method)
+        return found if subject.every else shaped(subject, found.tolist())
+    with running(request.formula_name, how) as run:
+        formulas, probes = request.formulas(run)
+    result = Result(subject, tuple(formulas), probes)
+    return result.expand() if request.expand else result
+
+
+def array(quantity: Quantity, name: str, place: Place, how: Options, method: str) -> NDArray[Any]:
+    """The values, as uint64, Fractions or RoundedValues. `name` tells the job from others in a store."""
+    point = place.point if isinstance(place, Solutions) else place
+    if isinstance(point, RoundedPoint):
         from chyff.rounded.quantities import quantity_values
 
         with running(f"{name} at a rounded point", how) as run:
-            found = quantity_values(quantity, place, run.derived(name), method)
+            found = quantity_values(quantity, point, run.derived(name), method)
         warn(caution(found))
         return np.fromiter(found, object, len(found))
-    with running(f"{name} at the point {fingerprint(place)}", how) as run:
-        if isinstance(at, Solutions) and place is source:  # its quantities share their primes
-            return array_at(quantity, at, run, method)
+    with running(f"{name} at the point {point._fingerprint}", how) as run:
+        if isinstance(place, Solutions):  # its quantities share their primes
+            return array_at(quantity, place, run, method)
         # The primes depend on the expression too, so its numbers cannot be made of them.
-        return array_at(quantity, place, run.derived(name), method)
+        return array_at(quantity, point, run.derived(name), method)
 
 
-def for_formula(options: CallOptions) -> Options:
-    """The keywords of a call without a point."""
-    how, reading = _split(options)
-    if checked_normalisation(reading.pop("normalisation", None) or "rational") != "rational":
+def _check_no_point(request: Request, where: PointOptions) -> None:
+    given = where.given
+    if given.pop("pair", None) is not None and not request.subject.pair:
+        raise InputError("a pair needs --at here: only amplitudes and numerators have formulas for a pair")
+    if checked_normalisation(given.pop("normalisation", "rational")) != "rational":
         raise InputError(
             "a formula has s_ij = k_i·k_j: the textbook normalisation is for its value at a point"
         )
-    reading.pop("pair", None)  # which the subject has
-    if any(reading.get(key) is not None for key in ("mass", "mass_squared")):
+    if given.keys() & {"mass", "mass_squared"}:
         raise InputError(
             "a mass belongs to a point. For a formula give the pair alone: it holds for any mass"
         )
-    if given := [key for key, value in reading.items() if value is not None]:
-        raise InputError(f"{given[0]} describes the point of `at`, and there is none")
-    return how
-
-
-def listed_orders(orders: Any) -> list[Any]:
-    """From None, one order, or several."""
-    if not isinstance(orders, Iterable) or isinstance(orders, str):
-        return [] if orders is None else [orders]
-    listed = list(orders)
-    return [listed] if listed and isinstance(listed[0], Integral) else listed
-
-
-def _split(options: CallOptions) -> tuple[Options, dict[str, Any]]:
-    reading = {key: value for key, value in options.items() if key in PointKeywords.__annotations__}
-    return cast(Options, {key: value for key, value in options.items() if key not in reading}), reading
+    if given:
+        raise InputError(
+            f"{next(iter(given))} describes the point of --at (at= in Python), and there is none. "
+            "`chyff point` makes one"
+        )

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from itertools import permutations
-from typing import Any, TypeAlias, Unpack, overload
+from typing import Any, Unpack, overload
 
-from chyff.api.computing import CallOptions, PointSource, compute, listed_orders, values
+from chyff.api.computing import AnyValue, CallOptions, PointSource, array, call, located, split
 from chyff.engine.exact import Value
-from chyff.engine.plan import Method
 from chyff.engine.quantities import Pairings
 from chyff.errors import InputError
 from chyff.integrands.blocks import ParkeTaylor, Projector
@@ -18,59 +16,28 @@ from chyff.kinematics.rounded import RoundedPoint
 from chyff.results.result import Result
 from chyff.results.values import shaped
 from chyff.rounded.value import RoundedValue
-from chyff.subjects.definition import Order, define
+from chyff.subjects.commands import ask
+from chyff.subjects.orders import Orders
 
-Orders: TypeAlias = Sequence[Order] | Order | None
+
+class AmplitudeOptions(CallOptions, total=False):
+    orders: Orders
+    order: Orders
+    heavy: bool
 
 
 @overload
-def amplitude(
-    legs: int,
-    theory: str,
-    *,
-    at: None = None,
-    orders: Orders = None,
-    order: Orders = None,
-    heavy: bool = False,
-    method: Method = "auto",
-    **options: Unpack[CallOptions],
-) -> Result: ...
+def amplitude(legs: int, theory: str, *, at: None = None, **options: Unpack[AmplitudeOptions]) -> Result: ...
+@overload
+def amplitude(legs: int, theory: str, *, at: Point, **options: Unpack[AmplitudeOptions]) -> Value: ...
 @overload
 def amplitude(
-    legs: int,
-    theory: str,
-    *,
-    at: Point,
-    orders: Orders = None,
-    order: Orders = None,
-    heavy: bool = False,
-    method: Method = "auto",
-    **options: Unpack[CallOptions],
-) -> Value: ...
-@overload
-def amplitude(
-    legs: int,
-    theory: str,
-    *,
-    at: RoundedPoint,
-    orders: Orders = None,
-    order: Orders = None,
-    heavy: bool = False,
-    method: Method = "auto",
-    **options: Unpack[CallOptions],
+    legs: int, theory: str, *, at: RoundedPoint, **options: Unpack[AmplitudeOptions]
 ) -> RoundedValue: ...
 @overload
 def amplitude(
-    legs: int,
-    theory: str,
-    *,
-    at: PointSource,
-    orders: Orders = None,
-    order: Orders = None,
-    heavy: bool = False,
-    method: Method = "auto",
-    **options: Unpack[CallOptions],
-) -> Value | RoundedValue: ...
+    legs: int, theory: str, *, at: PointSource, **options: Unpack[AmplitudeOptions]
+) -> AnyValue: ...
 def amplitude(
     legs: int,
     theory: str,
@@ -79,27 +46,24 @@ def amplitude(
     orders: Orders = None,
     order: Orders = None,
     heavy: bool = False,
-    method: Method = "auto",
     **options: Unpack[CallOptions],
-) -> Result | Value | RoundedValue:
+) -> Result | AnyValue:
     """A tree amplitude: its formula or, with `at`, its value. No coupling, i or √2 is included.
 
-    It is the CHY integral of the theory's integrand, such as ∫ PT(α) Pf′Ψ for "yang-mills". The theories are
-    biadjoint (two orders); yang-mills, nlsm and df2 (one); gravity, born-infeld, galileon and
-    conformal-gravity (none); einstein-yang-mills (the order of the gluons); and yang-mills-scalar (the colour
-    order, then that of the scalars). `orders`, or `order`, is one order or two, and each defaults to 1, …, n.
+    It is the CHY integral of the theory's integrand, such as ∫ PT(α) Pf′Ψ for "yang-mills".
+    `chyff amplitude --help` lists the theories, with the orders that each takes and its most legs.
+    `orders`, or `order`, is one order or two, and each defaults to 1, …, n.
 
-    `at` is anything that `as_point` reads, with its keywords `helicities`, `metric`, `normalisation` and
-    `event`. The value is a Fraction at a rational point, an integer 0..p-1 at a modular one, and a
-    `RoundedValue` at rounded momenta. `method` is "duality", the paper's, or "recursion"; "auto" takes the
-    faster, and the value is the same. `seed`, `executor`, `store` and `progress` say how the job runs.
+    `at` is anything that `as_point` reads, with all its keywords, such as `helicities` and `prime`. The value
+    is a Fraction at a rational point, an integer 0..p-1 at a modular one, and a `RoundedValue` at rounded
+    momenta. `method` is "duality", the paper's, or "recursion"; "auto" takes the faster, and the value is the
+    same. `seed`, `executor`, `store` and `progress` say how the job runs.
 
-    Legs 1 and n may have a mass in yang-mills, gravity and biadjoint. `pair` says whether they are a
-    "vector", as by default, or a "scalar", and gives a formula that holds for any mass. `heavy` gives the
-    leading term of two scalars at a large mass, in v = (p_1 - p_n)/2.
+    Legs 1 and n may have a mass, in a theory that has matter. `pair` says what they are, such as "scalar",
+    and gives a formula that holds for any mass. `heavy` gives the leading term of two scalars at a large
+    mass, in v = (p_1 - p_n)/2.
 
-    PoleError names the pole if the point is one. LimitError refuses more than 20 legs for biadjoint,
-    yang-mills and nlsm, 13 for their double copies, and 11 for the rest.
+    PoleError names the pole if the point is one, and LimitError the limit that a job is past.
 
     >>> amplitude(4, "biadjoint", at=Point(4, {(1, 2): 2, (2, 3): 3}))  # 1/s12 + 1/s14
     Fraction(5, 6)
@@ -113,10 +77,8 @@ def amplitude(
     """
     if orders is not None and order is not None:
         raise InputError("give order or orders, not both: they mean the same")
-    listed = listed_orders(order if orders is None else orders)
-    return compute(
-        define("amplitude", legs, theory, listed, pair=options.get("pair"), heavy=heavy), at, options, method
-    )
+    order = order if orders is None else orders
+    return call("amplitude", legs, theory, at=at, options=options, order=order, heavy=heavy)
 
 
 @overload
@@ -134,10 +96,10 @@ def integral(
 @overload
 def integral(
     legs: int, integrand: str | Integrand, *, at: PointSource, **options: Unpack[CallOptions]
-) -> Value | RoundedValue: ...
+) -> AnyValue: ...
 def integral(
     legs: int, integrand: str | Integrand, *, at: PointSource | None = None, **options: Unpack[CallOptions]
-) -> Result | Value | RoundedValue:
+) -> Result | AnyValue:
     """The CHY integral ∫f of any integrand of Möbius weight 4 in every leg, to 11 legs.
 
     It is (-1)^(n-3) Σ f/det′Φ over the solutions of the scattering equations, so that ∫ PT(α)² is the sum of
@@ -150,7 +112,7 @@ def integral(
     >>> integral(4, "PT(1,2,3,4)^2").to_sympy()
     1/s14 + 1/s12
     """
-    return compute(define("integral", legs, integrand), at, options)
+    return call("integral", legs, integrand, at=at, options=options)
 
 
 @overload
@@ -166,10 +128,10 @@ def residue(
 @overload
 def residue(
     legs: int, function: str | Operand, *, at: PointSource, **options: Unpack[CallOptions]
-) -> Value | RoundedValue: ...
+) -> AnyValue: ...
 def residue(
     legs: int, function: str | Operand, *, at: PointSource | None = None, **options: Unpack[CallOptions]
-) -> Result | Value | RoundedValue:
+) -> Result | AnyValue:
     """The paper's I_n: Σ f/det(∂h_t/∂σ_i), over the zeros of the polynomial scattering equations h_t.
 
     f is any rational function of z2, …, z(n-2), which are the σ_i in the gauge σ_1 = 0, σ_{n-1} = 1, σ_n = ∞.
@@ -178,7 +140,7 @@ def residue(
     >>> residue(4, "1", at=Point(4, {(1, 2): 2, (2, 3): 3}))  # h_1 = s13 σ_2 + s12, so this is 1/s13
     Fraction(-1, 5)
     """
-    return compute(define("residue", legs, function), at, options)
+    return call("residue", legs, function, at=at, options=options)
 
 
 @overload
@@ -207,7 +169,7 @@ def matrix(
     >>> matrix(4, "z2", at=Point(4, {(1, 2): 2, (2, 3): 3}))  # σ_2 = -s12/s13
     [[Fraction(5, 2)]]
     """
-    return compute(define("matrix", legs, q), at, options)
+    return call("matrix", legs, q, at=at, options=options)
 
 
 @overload
@@ -277,6 +239,11 @@ def point(
 
 
 def _pairings(block: type[ParkeTaylor | Projector], legs: int, at: Any, options: CallOptions) -> Any:
-    subject = define("matrix", legs, 1).subject  # the limit on legs is that of any (n-3)! × (n-3)! matrix
+    method, where, how = split(options)
+    # The limits are those of any matrix of (n-3)! rows.
+    request = ask("matrix", legs, 1, method=method)
+    if (place := located(request, at, where)) is None:
+        raise InputError("this matrix has values only: give a point with at=")
     basis = tuple(block(1, *alpha, legs - 1, legs) for alpha in permutations(range(2, legs - 1)))
-    return shaped(subject, values(Pairings(legs, basis), f"pairings of {block.name}", at, options))
+    found = array(Pairings(legs, basis), f"pairings of {block.name}", place, how, method)
+    return shaped(request.subject, found.tolist())

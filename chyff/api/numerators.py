@@ -2,71 +2,45 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Unpack, overload
 
 from numpy.typing import NDArray
 
-from chyff.api.computing import AnyValue, CallOptions, PointSource, array, for_formula, values
-from chyff.api.pairs import with_pair
+from chyff.api.computing import AnyValue, CallOptions, PointSource, array, call, located, split
 from chyff.engine.exact import Value
-from chyff.engine.plan import Method, methods
+from chyff.engine.plan import methods
 from chyff.engine.quantities import FixedPolarizations
-from chyff.engine.run import Options, running
+from chyff.engine.solutions import Solutions
 from chyff.errors import InputError
-from chyff.formula.nodes import relabelled
 from chyff.integrands.expression import Integrand
 from chyff.integrands.language import read_expression
 from chyff.kinematics.point import Point
+from chyff.lines import line_at
 from chyff.numerators.graphs import GraphLike
-from chyff.numerators.local_form import LocalNumerator
 from chyff.numerators.monomials import probing_polarizations
 from chyff.results.result import Result
-from chyff.subjects.definition import Definition, Order, define_numerator, minimal_terms, redefine
-from chyff.subjects.subject import NumeratorSubject, PairSubject, Subject
+from chyff.subjects.commands import ask
+from chyff.subjects.orders import Order
+
+
+class FormOptions(CallOptions, total=False):
+    form: str | None
+    theory: str | None
+
+
+class NumeratorOptions(FormOptions, total=False):
+    order: Order | None
+    graph: GraphLike | None
+    expand: bool
 
 
 @overload
-def numerator(
-    legs: int,
-    *,
-    at: None = None,
-    order: Order | None = None,
-    form: str | None = None,
-    graph: GraphLike | None = None,
-    theory: str = "yang-mills",
-    method: Method = "auto",
-    **options: Unpack[CallOptions],
-) -> Result: ...
-
-
+def numerator(legs: int, *, at: None = None, **options: Unpack[NumeratorOptions]) -> Result: ...
 @overload
-def numerator(
-    legs: int,
-    *,
-    at: Point,
-    order: Order | None = None,
-    form: str | None = None,
-    graph: GraphLike | None = None,
-    theory: str = "yang-mills",
-    method: Method = "auto",
-    **options: Unpack[CallOptions],
-) -> Value: ...
-
-
+def numerator(legs: int, *, at: Point, **options: Unpack[NumeratorOptions]) -> Value: ...
 @overload
-def numerator(
-    legs: int,
-    *,
-    at: PointSource,
-    order: Order | None = None,
-    form: str | None = None,
-    graph: GraphLike | None = None,
-    theory: str = "yang-mills",
-    method: Method = "auto",
-    **options: Unpack[CallOptions],
-) -> AnyValue: ...
-
-
+def numerator(legs: int, *, at: PointSource, **options: Unpack[NumeratorOptions]) -> AnyValue: ...
 def numerator(
     legs: int,
     *,
@@ -74,8 +48,8 @@ def numerator(
     order: Order | None = None,
     form: str | None = None,
     graph: GraphLike | None = None,
-    theory: str = "yang-mills",
-    method: Method = "auto",
+    theory: str | None = None,
+    expand: bool = False,
     **options: Unpack[CallOptions],
 ) -> Result | AnyValue:
     """A BCJ numerator: its value with `at`, and without it a formula. s_ij means k_i·k_j.
@@ -93,8 +67,9 @@ def numerator(
     large mass, for the order (1,w,n): its formulas reach nine legs, and its values 18.
 
     `order` is the whole order of a half ladder, by default 1, …, n. In its place, `graph` is any cubic graph,
-    as for `graph_numerator`. `method` is "duality", "recursion", or "auto" for the faster. Raises PoleError
-    at a pole, LimitError past a limit, and InputError for an order that the form does not have.
+    as for `graph_numerator`. `expand` multiplies a formula out, as `Result.expand` does. `at`, `method` and
+    the other keywords are those of `amplitude`. Raises PoleError at a pole, LimitError past a limit, and
+    InputError for an order that the form does not have.
 
     >>> import chyff
     >>> numerator(4)
@@ -104,22 +79,8 @@ def numerator(
     >>> numerator(4, theory="nlsm", at=chyff.Point(4, {(1, 2): 2, (2, 3): 3}))
     Fraction(4, 1)
     """
-    definition = define_numerator(
-        legs,
-        order=order,
-        form=form,
-        graph=graph,
-        theory=theory,
-        pair=options.get("pair"),
-        values=at is not None,
-    )
-    if at is None:
-        return _formula(definition, form, order is not None, method, for_formula(options))
-    subject = definition.subject
-    # The name that stores have always known a graph of the minimal basis by.
-    minimal_graph = isinstance(subject, NumeratorSubject) and not subject.form
-    name = f"graph {minimal_terms(subject)}" if minimal_graph else str(subject)
-    return values(definition.quantity, name, at, options, method, subject)[0]
+    choice = {"order": order, "form": form, "graph": graph, "theory": theory, "expand": expand}
+    return call("numerator", legs, at=at, options=options, **choice)
 
 
 def numerator_array(
@@ -127,8 +88,7 @@ def numerator_array(
     *,
     at: PointSource,
     form: str | None = None,
-    theory: str = "yang-mills",
-    method: Method = "auto",
+    theory: str | None = None,
     **options: Unpack[CallOptions],
 ) -> NDArray[Any]:
     """All half ladders of a basis at a point, in the lexicographic order of α.
@@ -149,11 +109,7 @@ def numerator_array(
     >>> numerator_array(6, at=here)[-1] == chyff.numerator(6, at=here, order=(1, 4, 3, 2, 5, 6))
     True
     """
-    subject, quantity, _ = define_numerator(
-        legs, form=form, theory=theory, pair=options.get("pair"), every=True
-    )
-    name = "all numerators" if type(subject) is Subject else f"all {subject}"
-    return array(quantity, name, at, options, method, subject)
+    return call("numerator", legs, at=at, options=options, form=form, theory=theory, all=True)
 
 
 def all_numerators(
@@ -161,8 +117,7 @@ def all_numerators(
     *,
     at: PointSource,
     form: str | None = None,
-    theory: str = "yang-mills",
-    method: Method = "auto",
+    theory: str | None = None,
     **options: Unpack[CallOptions],
 ) -> dict[tuple[int, ...], AnyValue]:
     """The values of `numerator_array` by their whole orders, with its arguments and errors.
@@ -175,59 +130,23 @@ def all_numerators(
     >>> all_numerators(4, theory="nlsm", at=chyff.Point(4, {(1, 2): 2, (2, 3): 3}))
     {(1, 2, 3, 4): Fraction(4, 1), (1, 3, 2, 4): Fraction(25, 1)}
     """
-    found = numerator_array(legs, at=at, form=form, theory=theory, method=method, **options).tolist()
-    subject = define_numerator(legs, form=form, theory=theory, every=True).subject
+    found = numerator_array(legs, at=at, form=form, theory=theory, **options).tolist()
+    subject = ask("numerator", legs, form=form, theory=theory, all=True).subject
     return dict(zip(subject.every_order(), found, strict=True))
 
 
 @overload
 def graph_numerator(
-    legs: int,
-    graph: GraphLike,
-    *,
-    at: None = None,
-    form: str | None = None,
-    theory: str = "yang-mills",
-    method: Method = "auto",
-    **options: Unpack[CallOptions],
+    legs: int, graph: GraphLike, *, at: None = None, **options: Unpack[FormOptions]
 ) -> Result: ...
-
-
+@overload
+def graph_numerator(legs: int, graph: GraphLike, *, at: Point, **options: Unpack[FormOptions]) -> Value: ...
 @overload
 def graph_numerator(
-    legs: int,
-    graph: GraphLike,
-    *,
-    at: Point,
-    form: str | None = None,
-    theory: str = "yang-mills",
-    method: Method = "auto",
-    **options: Unpack[CallOptions],
-) -> Value: ...
-
-
-@overload
-def graph_numerator(
-    legs: int,
-    graph: GraphLike,
-    *,
-    at: PointSource,
-    form: str | None = None,
-    theory: str = "yang-mills",
-    method: Method = "auto",
-    **options: Unpack[CallOptions],
+    legs: int, graph: GraphLike, *, at: PointSource, **options: Unpack[FormOptions]
 ) -> AnyValue: ...
-
-
 def graph_numerator(
-    legs: int,
-    graph: GraphLike,
-    *,
-    at: PointSource | None = None,
-    form: str | None = None,
-    theory: str = "yang-mills",
-    method: Method = "auto",
-    **options: Unpack[CallOptions],
+    legs: int, graph: GraphLike, *, at: PointSource | None = None, **options: Unpack[FormOptions]
 ) -> Result | AnyValue:
     """The numerator of a cubic graph: nested pairs of the legs 1..n-1, read as commutators, rooted at n.
 
@@ -243,7 +162,7 @@ def graph_numerator(
     """
     if graph is None:
         raise InputError("a graph is a nested pair of legs, not None")
-    return numerator(legs, graph=graph, at=at, form=form, theory=theory, method=method, **options)
+    return numerator(legs, graph=graph, at=at, **options)
 
 
 def monomial_coefficient(
@@ -257,41 +176,23 @@ def monomial_coefficient(
     """The coefficient in a numerator of the minimal basis of a monomial such as "ee(1,4)*ek(2,1)*ek(3,2)".
 
     The monomials are in the ε_i·ε_j and the ε_i·k_j, without ε_i·k_n and ε_n·k_{n-1}, which momentum
-    conservation removes. Each holds every polarisation once, or InputError is raised. The point needs no
-    polarisations. `order` and the other errors are those of `numerator`.
+    conservation removes. Each holds every polarisation once, or InputError is raised. Two scalars, as legs 1
+    and n, have none. The point needs no polarisations. `order` and the other errors are those of
+    `numerator`.
 
     >>> import chyff
     >>> monomial_coefficient(4, "ee(1,4)*ee(2,3)", at=chyff.Point(4, {(1, 2): 2, (2, 3): 3}))
     Fraction(-2, 1)
     """
-    subject, whole, _ = define_numerator(legs, order=order)
-    factors = read_expression(monomial, subject.legs)
-    coefficient = FixedPolarizations(subject.legs, whole, probing_polarizations(subject.legs, factors))
-    return values(coefficient, f"coefficient of {factors} in the {subject}", at, options)[0]
-
-
-def _formula(
-    definition: Definition, form: str | None, ordered: bool, method: Method, options: Options
-) -> Result:
-    subject, quantity, _ = definition
-    methods(quantity, method)
-    if isinstance(subject, PairSubject):
-        return with_pair(
-            subject, lambda: _formula(redefine(subject.massless), form, ordered, method, options)
-        )
-    if isinstance(quantity, LocalNumerator):
-        formula = quantity.formula()
-        with running(str(subject), options):  # it takes no probes, but its options are checked alike
-            return Result(subject, (formula,))
-    from chyff.analytic.numerator import check_graph_legs, checked_form, combination, numerator_formula
-
-    form = checked_form(subject.legs, form)
-    if is_graph := isinstance(subject, NumeratorSubject):
-        check_graph_legs(subject.legs)
-    with running(f"{subject}, {form} form", options) as run:
-        formula, probes = numerator_formula(subject.legs, form, run, method)
-    if is_graph:
-        formula = combination(formula, minimal_terms(subject))
-    elif ordered:
-        formula = relabelled(formula, dict(enumerate(subject.orders[0], 1)))
-    return Result(subject, (formula,), probes)
+    method, where, how = split(options)
+    request = ask("numerator", legs, order=order, pair=where.pair)
+    if at is None:
+        raise InputError("a coefficient has values only: give a point with at=")
+    place = located(request, at, where)
+    assert place is not None
+    legs, line = request.subject.legs, line_at(place.point if isinstance(place, Solutions) else place)
+    factors = read_expression(monomial, legs)
+    coefficient = FixedPolarizations(legs, request.quantity, probing_polarizations(legs, factors, line))
+    methods(coefficient, method)
+    subject = replace(request.subject, pair="" if line.polarized else line.name)
+    return array(coefficient, f"coefficient of {factors} in the {subject}", place, how, method).tolist()[0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from chyff.batch.sources import RandomPoints
 from chyff.batch.tasks import Scan, Task
-from chyff.engine import costs
+from chyff.engine import analytic_costs, costs
 from chyff.engine.calibration import slowness
 from chyff.engine.costs import Cost
 
@@ -12,9 +12,11 @@ from chyff.engine.costs import Cost
 def estimate(task: Task) -> Cost:
     if isinstance(task, Scan):
         return _scan_cost(task)
-    from chyff.batch.analytic_estimates import analytic_cost
+    if task.request is not None:
+        return analytic_costs.whole(task.request.work())
+    from chyff.isolated.survey import work
 
-    return analytic_cost(task)
+    return analytic_costs.whole([work(task.subject.expression, task.subject.ideal, task.subject.variables)])
 
 
 def forecast(task: Task) -> Cost:
@@ -26,16 +28,13 @@ def forecast(task: Task) -> Cost:
 def route(task: Task) -> str:
     if isinstance(task, Scan):
         return str(task.plan)
-    from chyff.batch.analytic_estimates import analytic_route
-
-    return analytic_route(task)
+    return "duality, with reconstruction" if task.request is None or task.request.probed else "recursion"
 
 
 def row_cost(scan: Scan) -> Cost:
     """To make or read one point, and to write its row."""
-    random = (
-        isinstance(scan.source, RandomPoints) and not scan.maker.helicities
-    )  # spinors are as slow as files
+    # Random spinors are as slow as files.
+    random = isinstance(scan.source, RandomPoints) and not scan.maker.options.helicities
     return costs.row(scan.quantity.legs, scan.layout.width, scan.plan.primes, random)
 
 

@@ -7,57 +7,42 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from difflib import get_close_matches
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from chyff import api, export
-from chyff.analytic.numerator import checked_form
+from chyff import export
+from chyff.api.computing import check_formula
 from chyff.batch import rows
 from chyff.batch.estimates import estimate
 from chyff.batch.output import draft_of
 from chyff.batch.sources import MAX_COUNT, EventFile, PointFolder, RandomPoints, Source, census, stored_points
 from chyff.batch.tasks import Analytic, PointMaker, Scan, Task
-from chyff.engine.plan import checked_method, methods, require_memory
-from chyff.engine.quantities import Quantity
+from chyff.engine.plan import require_memory
 from chyff.errors import InputError, LimitError
 from chyff.files import check_writable, identity, is_stream
 from chyff.kinematics.field import Field
-from chyff.kinematics.masses import checked_pair, squared_mass
+from chyff.kinematics.masses import squared_mass
 from chyff.kinematics.normalisation import checked_normalisation
 from chyff.kinematics.scalars import MAX_DIMENSION, checked_prime, shown
 from chyff.kinematics.signs import helicity_signs, metric_signs, spelled
+from chyff.lines import line_named
 from chyff.reading.entries import integer
 from chyff.reading.formats.keyed import parse_toml, unique
+from chyff.reading.keywords import POINT_FLAGS, PointOptions
 from chyff.reading.text import read_text
-from chyff.subjects.definition import Definition, define, define_numerator
-from chyff.subjects.subject import KINDS
+from chyff.subjects.commands import COMMANDS, KINDS, ask
+from chyff.subjects.requests import Request
+from chyff.subjects.subject import Subject
 from reconstruct.console.suffixes import named_format
 
 VERSION = 1
 
-_EXPRESSIONS = {"amplitude": "theory", "integral": "integrand", "residue": "function", "matrix": "q"}
+_LOCAL_RESIDUE_KEYS = ("function", "ideal", "variables")
+_SCAN_KEYS = ("points", "count", "seed", "include_points", "columns", *POINT_FLAGS)
 _KEYS = {
-    "numerator": ("legs", "order", "form", "graph", "theory", "all", "method", "pair"),
-    "amplitude": ("legs", "theory", "order", "method", "pair", "heavy"),
-    "integral": ("legs", "integrand"),
-    "residue": ("legs", "function"),
-    "matrix": ("legs", "q"),
-    "local-residue": ("function", "ideal", "variables"),
-}
-_SCAN_KEYS = (
-    "points",
-    "count",
-    "seed",
-    "prime",
-    "helicities",
-    "metric",
-    "normalisation",
-    "include_points",
-    "columns",
-    "mass",
-    "mass_squared",
-)
+    name: ("legs", *filter(None, [command.argument]), *command.keywords, "method")
+    for name, command in COMMANDS.items()
+} | {"local-residue": _LOCAL_RESIDUE_KEYS}
 
 
 def read_job(path: Path, store: Path, seed: int) -> list[Task]:
@@ -105,87 +90,93 @@ def _task(table: dict[str, Any], folder: Path, seed: int) -> Task:
         raise InputError(f"cannot write {output}: the output of a task must be a regular file")
     if "points" in table or "count" in table:
         return _scan(command, table, folder, output, seed)
-    if stray := [key for key in _SCAN_KEYS if key in table] + ["all"] * _flag(table, "all"):
+    scan_only = [key for key in _SCAN_KEYS if key in table and key not in _KEYS[command]]
+    if stray := scan_only + (["all"] if _flag(table, "all") else []):
         raise InputError(f"{stray[0]} belongs to a scan, which needs points or count")
     return _analytic(command, table, output)
 
 
 def _analytic(command: str, table: dict[str, Any], output: Path) -> Analytic:
     format = _format(table, output, ("json", *export.FORMATS), "an analytic result")
-    if command == "local-residue":
-        from chyff.isolated.residues import local_residue, local_subject
+    if command not in COMMANDS:
+        from chyff.isolated.residues import local_subject
 
-        problem = [_text(table, key, joined=key != "function") for key in _KEYS[command]]
-        return Analytic(output, local_subject(*problem), None, format, partial(local_residue, *problem))
-    keywords = _keywords(command, table)
-    subject, quantity, _ = _definition(command, table, keywords)
-    method = _method(table, quantity)
-    if command in ("numerator", "amplitude"):
-        keywords["method"] = method
-    form = None
-    if command == "numerator":
-        form = getattr(subject, "form", "") or checked_form(subject.legs, keywords["form"])
-    return Analytic(output, subject, form, format, partial(getattr(api, command), **keywords), method)
+        problem = [_text(table, key, joined=key != "function") for key in _LOCAL_RESIDUE_KEYS]
+        return Analytic(output, local_subject(*problem), format, None)
+    check_formula(request := _request(command, table))
+    return Analytic(output, request.subject, format, request)
 
 
-def _keywords(command: str, table: dict[str, Any]) -> dict[str, Any]:
-    """Those of the library's call."""
-    legs, expression, orders = _arguments(command, table)
-    pair: dict[str, Any] = {"pair": checked_pair(_text(table, "pair"))} if "pair" in table else {}
-    pair |= {"heavy": True} if _flag(table, "heavy") else {}
-    if command == "numerator":
-        return pair | {
-            "legs": legs,
-            "order": orders[0] if orders else None,
-            "form": _text(table, "form") if "form" in table else None,
-            "graph": table.get("graph"),
-            "theory": _text(table, "theory") if "theory" in table else "yang-mills",
-        }
-    return {"legs": legs, _EXPRESSIONS[command]: expression} | ({"orders": orders} if orders else {}) | pair
+def _request(command: str, table: dict[str, Any]) -> Request:
+    entry, legs = COMMANDS[command], integer(_required(table, "legs"), "legs")
+    argument = [] if entry.argument is None else [_text(table, entry.argument)]
+    keywords = {key: _keyword(command, table, key) for key in (*entry.keywords, "method") if key in table}
+    return ask(command, legs, *argument, **keywords)
 
 
-def _definition(
-    command: str, table: dict[str, Any], keywords: dict[str, Any], scan: bool = False
-) -> Definition:
-    if command == "numerator":
-        return define_numerator(**keywords, every=_flag(table, "all"), values=scan)
-    legs, expression = keywords["legs"], keywords[_EXPRESSIONS[command]]
-    return define(
-        command,
-        legs,
-        expression,
-        keywords.get("orders", ()),
-        pair=keywords.get("pair"),
-        heavy="heavy" in keywords,
-    )
+def _keyword(command: str, table: dict[str, Any], key: str) -> Any:
+    """The value of a key, as the Python call takes it."""
+    if key in ("all", "expand", "heavy"):
+        return _flag(table, key)
+    if key == "order":
+        return _order(command, table[key])
+    return table[key] if key == "graph" else _text(table, key)
+
+
+def _order(command: str, orders: Any) -> Any:
+    if not isinstance(orders, list) or any(isinstance(item, int) for item in orders):
+        orders = [orders]
+    if any(isinstance(leg, bool) for order in orders if isinstance(order, list) for leg in order):
+        raise InputError("an order lists legs, not true or false")
+    if command != "numerator":
+        return orders
+    if len(orders) > 1:
+        raise InputError(f"a numerator takes one order, not {len(orders)}")
+    return orders[0] if orders else None
 
 
 def _scan(command: str, table: dict[str, Any], folder: Path, output: Path, seed: int) -> Scan:
     if _flag(table, "all"):
         _refuse(table, {"order", "graph"}, "all = true")
-    subject, quantity, _ = _definition(command, table, _keywords(command, table), scan=True)
-    legs, pair = subject.legs, getattr(subject, "pair", None)
-    square = squared_mass(table.get("mass"), table.get("mass_squared"), Field(None))
+    request = _request(command, table)
+    request.check_values()
     format = _format(table, output, rows.FORMATS, "a scan")
-    layout = rows.Layout(subject, format, _flag(table, "include_points"), _columns(table))
-    maker = PointMaker(
-        legs,
-        checked_prime(integer(table["prime"], "the prime")) if "prime" in table else None,
-        spelled(helicity_signs(table["helicities"], legs, bool(square) or pair == "scalar"))
-        if "helicities" in table
-        else None,
-        _metric(_text(table, "metric")) if "metric" in table else None,
-        checked_normalisation(_text(table, "normalisation")) if "normalisation" in table else None,
-        None if square is None else str(square),
-        pair,
-    )
-    if square:
-        subject.check_mass()
-    method, source = _method(table, quantity), _source(table, folder, seed)
+    layout = rows.Layout(request.subject, format, _flag(table, "include_points"), _columns(table))
+    maker = PointMaker(_point_options(table, request.subject))
+    source = _source(table, folder, seed)
     if isinstance(source, EventFile):
         _refuse(table, {"prime"}, "events, whose momenta are rounded")
-    scan = Scan(output, quantity, layout, maker, source, *census(source), method)
+        source = replace(source, only=maker.options.event)
+    else:
+        _refuse(table, {"event"}, "points that are not Les Houches events")
+    scan = Scan(output, request.quantity, layout, maker, source, *census(source), request.method)
     return replace(scan, layout=replace(layout, bounds=True)) if scan.rounded else scan
+
+
+def _point_options(table: dict[str, Any], subject: Subject) -> PointOptions:
+    """They are checked now, and not at each point. Those that can be spelled in several ways get one."""
+    given = {key: table[key] for key in POINT_FLAGS if key in table}
+    for key in given:
+        if POINT_FLAGS[key].kind is int:
+            given[key] = integer(given[key], f"the {key}")
+    line = line_named(_text(table, "pair")) if "pair" in given else subject.line
+    if line is not None:
+        given["pair"] = line.name
+    square = squared_mass(given.pop("mass", None), given.get("mass_squared"), Field(None))
+    if square is not None:
+        given["mass_squared"] = str(square)
+    if square:
+        subject.check_mass()
+    if "prime" in given:
+        checked_prime(given["prime"])
+    if "helicities" in given:
+        bare = bool(square) or (line is not None and not line.polarized)
+        given["helicities"] = spelled(helicity_signs(given["helicities"], subject.legs, bare))
+    if "metric" in given:
+        given["metric"] = _metric(_text(table, "metric"))
+    if "normalisation" in given:
+        given["normalisation"] = checked_normalisation(_text(table, "normalisation"))
+    return PointOptions(subject.legs, **given)
 
 
 def _columns(table: dict[str, Any]) -> str:
@@ -195,12 +186,6 @@ def _columns(table: dict[str, Any]) -> str:
     if columns == "numbers":
         _refuse(table, {"prime"}, 'columns = "numbers"')
     return columns
-
-
-def _method(table: dict[str, Any], quantity: Quantity) -> str:
-    method = checked_method(_text(table, "method")) if "method" in table else "auto"
-    methods(quantity, method)
-    return method
 
 
 def _source(table: dict[str, Any], folder: Path, seed: int) -> Source:
@@ -223,20 +208,6 @@ def _metric(text: str) -> str:
             metric_signs(text, dimension)
             return text
     raise InputError(f"the metric must be signs such as +---, mostly-minus or mostly-plus, not {shown(text)}")
-
-
-def _arguments(command: str, table: dict[str, Any]) -> tuple[int, str, list[Any]]:
-    """What `define` takes."""
-    legs = integer(_required(table, "legs"), "legs")
-    expression = _text(table, _EXPRESSIONS[command]) if command in _EXPRESSIONS else ""
-    orders = table.get("order", [])
-    if not isinstance(orders, list) or any(isinstance(item, int) for item in orders):
-        orders = [orders]
-    if any(isinstance(leg, bool) for order in orders if isinstance(order, list) for leg in order):
-        raise InputError("an order lists legs, not true or false")
-    if command == "numerator" and len(orders) > 1:
-        raise InputError(f"a numerator takes one order, not {len(orders)}")
-    return legs, expression, orders
 
 
 def _format(table: dict[str, Any], output: Path, choices: Sequence[str], what: str) -> str:

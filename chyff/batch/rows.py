@@ -53,7 +53,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Layout:
-    """A numerator's subject with no order stands for all the numerators."""
+    """What the rows of one scan hold."""
 
     subject: Subject
     format: str
@@ -68,11 +68,7 @@ class Layout:
         """How many values a row has."""
         if self.subject.kind == "matrix":
             return factorial(self.subject.legs - 3) ** 2
-        return self.subject.order_count if self._every else 1
-
-    @property
-    def _every(self) -> bool:
-        return self.subject.kind == "numerator" and not self.subject.orders
+        return self.subject.order_count if self.subject.every else 1
 
     def row(self, number: int, source: str, point: AnyPoint, answer: list[Any] | ChyffError) -> Row:
         if self.columns == "numbers" and isinstance(point, Point) and isinstance(answer, list):
@@ -108,7 +104,7 @@ class Layout:
 
     @cached_property
     def _orders(self) -> list[str]:
-        return list(self.subject.every_order_as_text()) if self._every else []
+        return list(self.subject.every_order_as_text()) if self.subject.every else []
 
     def _fields(self, row: Row) -> dict[str, Any]:
         fields: dict[str, Any] = {"version": VERSION, "index": row.number, "source": row.source}

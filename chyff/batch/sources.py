@@ -89,6 +89,8 @@ class EventFile:
     """Les Houches events, plain or gzipped."""
 
     path: Path
+    only: int | None = None
+    """The number of the one event to take, counted from 1."""
 
     def __iter__(self) -> Iterator[Entry]:
         return self.entries(lambda note: None)
@@ -100,12 +102,17 @@ class EventFile:
             reader = EventReader(chunks_of(stream))
             try:
                 for number, event in enumerate(reader, 1):
-                    yield f"event {number}", event
+                    if self.only in (None, number):
+                        yield f"event {number}", event
+                    if self.only == number:
+                        return
             except InputError as error:
-                if not number:
+                if not number or self.only is not None:
                     raise InputError(f"{self.path}: {error}") from None
                 # The events of an archive that was cut short are still good.
                 yield f"event {number + 1}", error.with_traceback(None)
+        if self.only is not None:
+            raise InputError(f"{self.path} has the events 1 to {number}, and no event {self.only}")
         for note in reader.notes:
             tell(f"{self.path}: {note}")
 

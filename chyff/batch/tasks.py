@@ -2,46 +2,57 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
+from chyff.api.computing import answer
 from chyff.batch import rows
 from chyff.batch.sources import EventFile, RandomPoints, Source
 from chyff.engine.plan import Plan, batch_size, plan, rounded_plan
 from chyff.engine.quantities import Quantity
+from chyff.engine.run import Options
 from chyff.errors import InputError
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
-from chyff.reading.building import AnyPoint, PointOptions, Reading
+from chyff.reading.building import AnyPoint, Reading
+from chyff.reading.keywords import PointOptions
 from chyff.reading.points import read, read_written
+from chyff.subjects.requests import Request
 from chyff.subjects.subject import Subject
 
 _TRIES_FOR_A_SAMPLE, _SAMPLES = 100, 3
 # Rounded points have no lanes, so a batch of them is smaller: a few tenths of a second for a named theory.
 _ROUNDED_OVER_RATIONAL = 8
 # Stores name rows by their recipe, so a key that the first version lacks is in it only where it is used.
-_LATER_KEYS = {"normalisation": None, "mass_squared": None, "pair": None, "columns": "text", "bounds": False}
+_FIRST_OPTIONS = ("legs", "prime", "helicities", "metric")
+_LATER_KEYS = {"columns": "text", "bounds": False}
 
 
 @dataclass(frozen=True)
 class Analytic:
     output: Path
     subject: Subject
-    form: str | None
     format: str
-    compute: Callable[..., Any]
-    """The library call, which still takes the keywords of `Options`."""
-    method: str = "auto"
-    """No part of its identity, since it changes no byte."""
+    request: Request | None
+    """None for a local residue."""
 
     @property
     def identity(self) -> str:
-        return ascii(("analytic", asdict(self.subject), self.form, self.format))
+        """It leaves out the method, which changes no byte."""
+        spelling = (None,) if self.request is None else self.request.spelling
+        return ascii(("analytic", self.subject.fields, *spelling, self.format))
+
+    def compute(self, **options: Unpack[Options]) -> Any:
+        if self.request is not None:
+            return answer(self.request, None, options)
+        from chyff.isolated.residues import local_residue
+
+        return local_residue(self.subject.expression, self.subject.ideal, self.subject.variables, **options)
 
     def __str__(self) -> str:
         return str(self.subject)
@@ -49,29 +60,26 @@ class Analytic:
 
 @dataclass(frozen=True)
 class PointMaker:
-    """What a job says about the points of a scan."""
+    """From an entry of a scan's source to its point."""
 
-    legs: int
-    prime: int | None = None
-    helicities: str | None = None
-    metric: str | None = None
-    normalisation: str | None = None
-    mass_squared: str | None = None
-    pair: str | None = None
+    options: PointOptions
+    """They are spelled in one way, since stores know a scan by them."""
 
     def __call__(self, given: str | int | InputError) -> Reading:
+        options = self.options
         if isinstance(given, InputError):
             raise given
-        if isinstance(given, int):
-            point = Point.random(
-                self.legs,
-                seed=given,
-                prime=self.prime,
-                helicities=self.helicities,
-                mass_squared=self.mass_squared,
-            )
-            return read(point, PointOptions(normalisation=self.normalisation, pair=self.pair))
-        return read_written(given, PointOptions(**vars(self)))
+        if isinstance(given, str):
+            return read_written(given, replace(options, event=None))  # the source has picked the event
+        assert options.legs is not None
+        point = Point.random(
+            options.legs,
+            seed=given,
+            prime=options.prime,
+            helicities=options.helicities,
+            mass_squared=options.mass_squared,
+        )
+        return read(point, PointOptions(normalisation=options.normalisation, pair=options.pair))
 
 
 @dataclass(frozen=True)
@@ -90,7 +98,11 @@ class Scan:
     @property
     def recipe(self) -> str:
         """All that a row depends on, but for its point."""
-        return ascii(("scan", rows.VERSION, _fields(self.layout), _fields(self.maker)))
+        layout = {field.name: getattr(self.layout, field.name) for field in fields(self.layout)}
+        layout = {key: x for key, x in layout.items() if key not in _LATER_KEYS or x != _LATER_KEYS[key]}
+        layout["subject"] = self.layout.subject.fields
+        options = {name: getattr(self.maker.options, name) for name in _FIRST_OPTIONS}
+        return ascii(("scan", rows.VERSION, layout, options | self.maker.options.given))
 
     @property
     def identity(self) -> str:
@@ -130,18 +142,12 @@ class Scan:
 
     @property
     def rational(self) -> bool:
-        return (self.sample or self.maker).prime is None
+        return (self.sample or self.maker.options).prime is None
 
     def __str__(self) -> str:
         subject = self.layout.subject
-        every = subject.kind == "numerator" and not subject.orders
-        plural = "BCJ numerators" if type(subject) is Subject else subject
-        name = f"all {subject.legs}-leg {plural}" if every else str(subject)
-        return f"{name} at {self.count:,} point{'s' * (self.count != 1)}"
-
-
-def _fields(part: rows.Layout | PointMaker) -> dict[str, Any]:
-    return {key: x for key, x in asdict(part).items() if key not in _LATER_KEYS or x != _LATER_KEYS[key]}
+        name = f"all {subject.legs}-leg {subject}" if subject.every else str(subject)
+        return f"{name} at {self.count:,} {'point' if self.count == 1 else 'points'}"
 
 
 Task: TypeAlias = Analytic | Scan

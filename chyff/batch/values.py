@@ -23,6 +23,7 @@ from chyff.errors import ChyffError, InputError, LimitError, PoleError
 from chyff.kinematics.invariants import momentum_coordinates, polarization_coordinates
 from chyff.kinematics.point import Point
 from chyff.reading.building import AnyPoint
+from chyff.recursion.amplitudes import Recursion
 from chyff.recursion.compiled import ManyPoints
 
 PointLanes: TypeAlias = LaneProgram | ManyPoints
@@ -37,7 +38,8 @@ def programs_for(chosen: Plan) -> list[PointLanes]:
     if not chosen.lanes:
         return []
     if chosen.method == "recursion":
-        return [ManyPoints(quantity.recursion)]  # type: ignore[attr-defined]
+        assert isinstance(quantity.recursion, Recursion)
+        return [ManyPoints(quantity.recursion)]
 
     def without_pivots(punctures: Punctures) -> list[Any]:
         punctures.pivots = False

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Callable, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
@@ -24,17 +26,15 @@ from chyff.independent import berends_giele, half_ladders
 from chyff.kinematics.invariants import Kinematics, Word
 from chyff.kinematics.sampling import generator
 from chyff.kinematics.scalars import whole_number
+from chyff.numerators import numerator_theory
+from chyff.numerators.graphs import graph_text, half_ladder
 from chyff.reading.text import read_text
 from chyff.results import storage
+from chyff.theories.theory import Theory
 from reconstruct import random_prime
 
 MAX_LEGS = 9
 """The formula is evaluated in each order that shares a graph with 1, …, n: 1,806 of them at nine legs."""
-
-AMPLITUDES: dict[str, Callable[[Kinematics, Word], nmod]] = {
-    "yang-mills": berends_giele.yang_mills,
-    "nlsm": half_ladders.pion_amplitude,
-}
 
 # Arrays multiply three times as fast below 2^50. A wrong formula of degree d passes once in (2^49/d)².
 _PRIME_BITS = 50
@@ -82,13 +82,14 @@ class NumeratorCheck:
 
 
 def check_numerator(
-    legs: int, expression: object, theory: str = "yang-mills", *, seed: int = 0
+    legs: int, expression: object, theory: str | None = None, *, seed: int = 0
 ) -> NumeratorCheck:
-    """Whether a formula is a valid BCJ numerator of "yang-mills" or "nlsm", in any gauge, to nine legs.
+    """Whether a formula is a valid BCJ numerator in any gauge, to nine legs. `theory` is as in `numerator`.
 
     The formula is that of the half ladder (1, …, n). It is relabelled over the orders α of 2..n-1, and over
     the minimal basis. It is valid if either gives A(β) = Σ_α m(β|1,α,n) N(1,α,n) at random modular points,
-    with the amplitudes A and m from Berends-Giele recursion.
+    with the amplitudes A and m from Berends-Giele recursion. If it is not valid, the finding says whether its
+    nested commutator is, as it is for a numerator in the trace basis.
 
     `expression` is anything that `compare` reads, or the Path of a file. Numerators that are no relabellings
     of one formula go in a mapping from each order of a basis to its formula, or in text that has a
@@ -108,15 +109,14 @@ def check_numerator(
         raise InputError(f"the number of legs must be an integer from 4 to {MAX_LEGS}, not {legs!r}")
     if legs > MAX_LEGS:
         raise LimitError(f"numerators can be checked to {MAX_LEGS} legs, not {legs}")
-    if not isinstance(theory, str) or theory not in AMPLITUDES:
-        raise InputError(f"numerators can be checked for {' and '.join(AMPLITUDES)}, not for {theory!r:.40}")
+    own = numerator_theory(theory)
     if isinstance(expression, os.PathLike):
         expression = read_text(expression, max_bytes=storage.MAX_BYTES)
     candidate = Candidate(int(legs), expression)
     # The primes depend on the text, so that its numbers cannot be made of them.
     text = expression if isinstance(expression, str) else ""
     digest = hashlib.sha256(text.encode(errors="replace")).digest()
-    sums = AmplitudeSums(candidate, theory, generator(whole_number(seed, "seed"), digest).getrandbits(128))
+    sums = AmplitudeSums(candidate, own, generator(whole_number(seed, "seed"), digest).getrandbits(128))
     basis, outcome, scale = sums.outcome()
 
     properties = Properties(candidate, scale, sums.primes[0], generator(sums.seed, "properties"))
@@ -132,7 +132,7 @@ def check_numerator(
     if 0 < len(invariant) < legs:
         gauge += f", only in leg{'s' * (len(invariant) > 1)} {','.join(map(str, invariant))}"
     lines = [
-        _verdict(outcome, basis, theory),
+        _verdict(outcome, own) if basis else _refutation(outcome, candidate, own, sums.seed),
         *([f"basis: {_described(basis, legs)}"] if basis else []),
         f"local: {'yes' if local else 'no'}",
         f"gauge invariant: {gauge}",
@@ -159,13 +159,16 @@ class AmplitudeSums:
     For one formula, β = (1, …, n) is enough: relabelling that identity gives it for a basis of orders.
     """
 
-    def __init__(self, candidate: Candidate, theory: str, seed: int) -> None:
-        self._candidate, self._amplitude, self.seed = candidate, AMPLITUDES[theory], seed
+    # A numerator of the minimal basis gives n - 2 times the amplitude in the other, so it comes first.
+    single_bases: tuple[str, ...] = ("minimal", "ddm")
+
+    def __init__(self, candidate: Candidate, theory: Theory, seed: int) -> None:
+        assert theory.ladders is not None
+        self._candidate, self._amplitude, self.seed = candidate, theory.ladders.independent_amplitude, seed
         legs, single = candidate.legs, len(candidate.orders) == 1
         inner = range(2, legs - 1)
         self._colours = [(1, *beta, legs - 1, legs) for beta in ([inner] if single else permutations(inner))]
-        # A numerator of the minimal basis gives n - 2 times the amplitude in the other, so it comes first.
-        self._bases = ["minimal", "ddm"] if single else ["minimal" if candidate.minimal else "ddm"]
+        self._bases = self.single_bases if single else ("minimal" if candidate.minimal else "ddm",)
         self._place, self._sums = cache(self._new_place), cache(self._new_sums)
         self.primes = self._good_primes()
 
@@ -193,7 +196,7 @@ class AmplitudeSums:
                 outcome = proportional(as_written, doubled, "expression", coupling, "valid numerator")
                 found.append((basis, outcome, 1 if as_written else 2))
         exact = (item for item in found if 1 in (item[1].factor, item[1].convention_factor))
-        reason = "its decimals were read as exact" * notation.has_decimals
+        reason = "its decimals were read as exact" if notation.has_decimals else ""
         return next(exact, found[0] if found else (None, different(reason), 1))
 
     def valid_basis(self) -> str | None:
@@ -253,13 +256,40 @@ class AmplitudeSums:
         return sums
 
 
-def _verdict(outcome: Comparison, basis: str | None, theory: str) -> str:
+class CommutatorSums(AmplitudeSums):
+    """The same for the nested commutator [[1,2],…,n-1] of one formula, in the basis of all (n-2)! orders."""
+
+    single_bases = ("ddm",)
+
+    def _new_place(self, prime: int, number: int) -> tuple[Kinematics, list[nmod], dict[Word, list[nmod]]]:
+        point, amplitudes, ladders = super()._new_place(prime, number)
+        legs, weights = self._candidate.legs, defaultdict[Word, nmod](lambda: point.zero)
+        words = half_ladders.commutator(half_ladder(legs))
+        for order, [weight] in ladders.items():
+            for sign, word in words:
+                weights[(*(order[leg - 1] for leg in word), legs)] += weight * sign
+        return point, amplitudes, {order: [weight] for order, weight in weights.items() if weight}
+
+
+def _verdict(outcome: Comparison, theory: Theory) -> str:
     if outcome:
-        return f"valid: it gives the {theory} amplitudes"
-    if basis:
-        return f"not valid as it stands: {outcome}"
+        return f"valid: it gives the {theory.name} amplitudes"
+    return f"not valid as it stands: {outcome}"
+
+
+def _refutation(outcome: Comparison, candidate: Candidate, theory: Theory, seed: int) -> str:
+    """The verdict where no basis serves. The formula may still be a numerator in the trace basis."""
+    if len(candidate.orders) == 1:
+        with suppress(InputError):  # it may have a pole in an order that only the commutator needs
+            basis, nested, _ = CommutatorSums(candidate, theory, seed).outcome()
+            if basis:
+                verdict = "is valid" if nested else f"is nearly valid: {nested}"
+                return (
+                    "not valid as it stands: it is in the trace basis, and its nested commutator "
+                    f"{graph_text(half_ladder(candidate.legs))} {verdict}"
+                )
     reason = outcome.finding.removeprefix("different: ")
-    return f"not valid: it does not give the {theory} amplitudes" + f" ({reason})" * bool(reason)
+    return f"not valid: it does not give the {theory.name} amplitudes" + (f" ({reason})" if reason else "")
 
 
 def _described(basis: str, legs: int) -> str:

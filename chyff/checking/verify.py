@@ -12,21 +12,15 @@ from flint import nmod
 import reconstruct
 from chyff.engine.lines import random_kinematics
 from chyff.engine.run import Run
-from chyff.engine.solutions import probe
 from chyff.errors import InputError
 from chyff.formula.evaluation import Arithmetic, Evaluator
 from chyff.formula.nodes import Sum
-from chyff.independent import berends_giele, half_ladders, heavy, klt
 from chyff.isolated.problem import read_problem
 from chyff.isolated.residues import residue_probe
-from chyff.kinematics.invariants import Kinematics
-from chyff.numerators.forms import HEAVY
-from chyff.numerators.graphs import half_ladder
-from chyff.numerators.pairs import scalar_pair
+from chyff.lines import VECTORS
 from chyff.results.result import Result
 from chyff.results.storage import to_json
-from chyff.subjects.definition import redefine
-from chyff.subjects.subject import NumeratorSubject, PairSubject
+from chyff.subjects.commands import request_of
 
 # A wrong formula of degree d survives one point with probability about d/2^61.
 _POINTS = 2
@@ -92,68 +86,20 @@ def verify(result: Result, *, seed: int = 0) -> Verification:
 def _route(result: Result) -> tuple[str, Sides]:
     if not result.legs:
         return "the differential operator", partial(_local_sides, result)
-    subject = result.subject
-    if isinstance(subject, PairSubject):
-        if subject.form == HEAVY:
-            return "its definition", partial(_heavy_sides, result)
-        subject = subject.massless
-    if isinstance(subject, NumeratorSubject):
-        route = "its definition" if subject.form else "Berends-Giele recursion"
-        return route, partial(_graph_sides, result, subject)
-    quantity = redefine(subject).quantity
-    recursions: dict[tuple[str, str], Callable[[Kinematics], nmod]] = {
-        ("numerator", ""): lambda point: klt.numerator(point, subject.orders[0][1:-2]),
-        ("amplitude", "yang-mills"): lambda point: berends_giele.yang_mills(point, *subject.orders),
-        ("amplitude", "biadjoint"): lambda point: berends_giele.biadjoint(point, *subject.orders),
-        ("amplitude", "gravity"): klt.gravity,
-    }
-    recursion = recursions.get((subject.kind, subject.expression))
+    request, line = request_of(result.subject), result.subject.line or VECTORS
 
     def sides(prime: int, rng: random.Random) -> tuple[list[nmod], list[nmod]]:
-        point, seen = _points(result, prime, rng)
-        expected = [recursion(seen)] if recursion else probe(quantity, seen)
-        return list(map(Evaluator(point), result.formulas)), expected
+        point = random_kinematics(result.legs, prime, rng.getrandbits(128))
+        # The formula knows its line, and the other route learns it from the point.
+        return list(map(Evaluator(point), result.formulas)), request.independent(line.independent(point))
 
-    return "Berends-Giele recursion" if recursion else "direct evaluation on the solutions", sides
-
-
-def _points(result: Result, prime: int, rng: random.Random) -> tuple[Kinematics, Kinematics]:
-    """For the formula, and for the other route, which alone must be told that a pair is of scalars."""
-    point = random_kinematics(result.legs, prime, rng.getrandbits(128))
-    return point, scalar_pair(point) if getattr(result.subject, "pair", "") == "scalar" else point
-
-
-def _heavy_sides(result: Result, prime: int, rng: random.Random) -> tuple[list[nmod], list[nmod]]:
-    subject, (point, _) = result.subject, _points(result, prime, rng)
-    word = subject.orders[0][1:-1] if subject.orders else None
-    expected = (
-        heavy.numerator(point, word) if word and subject.kind == "numerator" else heavy.amplitude(point, word)
-    )
-    return list(map(Evaluator(point), result.formulas)), [expected]
-
-
-def _graph_sides(
-    result: Result, subject: NumeratorSubject, prime: int, rng: random.Random
-) -> tuple[list[nmod], list[nmod]]:
-    legs = subject.legs
-    (point, seen), graph = _points(result, prime, rng), subject.graph or half_ladder(legs)
-    own = seen.relabelled(subject.orders[0])
-    if subject.form:
-        symmetric = subject.form == "symmetric"
-        expected = half_ladders.graph_numerator(own, graph, symmetric=symmetric, theory=subject.theory)
-    else:
-        signs = {
-            w[1:-1]: sign for sign, w in half_ladders.commutator(graph) if (w[0], w[-1]) == (1, legs - 1)
-        }
-        values = klt.numerators(own, list(signs))
-        expected = sum(values[alpha] * sign for alpha, sign in signs.items())
-    return list(map(Evaluator(point), result.formulas)), [expected]
+    return request.independent_route, sides
 
 
 def _is_short_ladder(result: Result) -> bool:
     """Whether it is a local half ladder that can be evaluated in every order."""
     subject, formula = result.subject, result.formulas[0]
-    is_ladder = isinstance(subject, NumeratorSubject) and subject.graph is None
+    is_ladder = subject.numerator_form.polynomial and subject.graph is None and not subject.pair
     return is_ladder and not (isinstance(formula, Sum) and len(formula.terms) > _MOST_TERMS_IN_EVERY_ORDER)
 
 
@@ -162,7 +108,7 @@ def _gives_amplitudes(result: Result, rng: random.Random) -> bool:
     from chyff.checking.check import AmplitudeSums
     from chyff.checking.comparison.candidate import Candidate
 
-    theory = result.subject.expression or "yang-mills"
+    theory = result.subject.numerator.theory
     return AmplitudeSums(Candidate(result.legs, result), theory, rng.getrandbits(128)).valid_basis() == "ddm"
 
 

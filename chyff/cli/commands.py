@@ -9,20 +9,20 @@ from typer import Argument, Option
 import chyff
 from chyff.cli import numerators
 from chyff.cli.flags import (
-    Helicities,
+    At,
     Legs,
-    Mass,
-    MassSquared,
     Method,
     Order,
     Output,
     OutputFlags,
-    PointFlags,
     ResultFile,
     Seed,
     grouped,
+    point_flag,
 )
+from chyff.cli.listings import ListingCommand
 from chyff.cli.running import RunFlags
+from chyff.reading.keywords import PointOptions
 
 app = typer.Typer(
     add_completion=False,
@@ -56,10 +56,10 @@ def top(
 
 
 for _command in numerators.COMMANDS:
-    app.command()(_command)
+    app.command(cls=ListingCommand)(_command)
 
 
-@app.command()
+@app.command(cls=ListingCommand)
 @grouped
 def amplitude(
     legs: Legs,
@@ -72,16 +72,18 @@ def amplitude(
         bool, Option("--heavy", help="The leading term for two scalars of a large mass, legs 1 and N.")
     ] = False,
     method: Method = "auto",
+    at: At = None,
     *,
-    where: PointFlags,
+    where: PointOptions,
     output: OutputFlags,
     run: RunFlags,
 ) -> None:
     """An amplitude of a known theory.
 
-    THEORY is biadjoint (two orders); yang-mills, nlsm or df2 (one); gravity, born-infeld, galileon or
-    conformal-gravity (none); einstein-yang-mills (the order of the gluons; the other legs are gravitons); or
-    yang-mills-scalar (the colour order, then the order of the scalars; the other legs are gluons).
+    THEORY is one of these, each with its most legs at a point and the orders that it takes:
+
+    \b
+    {theories}
 
     \b
     chyff amplitude 5 biadjoint --order 1,2,3,4,5 --order 1,3,2,4,5
@@ -90,13 +92,21 @@ def amplitude(
     """
     from chyff.cli import actions
 
-    actions.quantity("amplitude", legs, theory, order or (), where, output, run, method, heavy)
+    choice = {"order": order, "heavy": heavy, "method": method}
+    actions.compute("amplitude", legs, theory, at=at, where=where, output=output, run=run, **choice)
 
 
-@app.command()
+@app.command(cls=ListingCommand)
 @grouped
 def integral(
-    legs: Legs, integrand: Expression, where: PointFlags, output: OutputFlags, run: RunFlags
+    legs: Legs,
+    integrand: Expression,
+    method: Method = "auto",
+    at: At = None,
+    *,
+    where: PointOptions,
+    output: OutputFlags,
+    run: RunFlags,
 ) -> None:
     """The CHY integral of any integrand of Möbius weight 4.
 
@@ -108,12 +118,21 @@ def integral(
     """
     from chyff.cli import actions
 
-    actions.quantity("integral", legs, integrand, (), where, output, run)
+    actions.compute("integral", legs, integrand, method=method, at=at, where=where, output=output, run=run)
 
 
-@app.command()
+@app.command(cls=ListingCommand)
 @grouped
-def residue(legs: Legs, function: Expression, where: PointFlags, output: OutputFlags, run: RunFlags) -> None:
+def residue(
+    legs: Legs,
+    function: Expression,
+    method: Method = "auto",
+    at: At = None,
+    *,
+    where: PointOptions,
+    output: OutputFlags,
+    run: RunFlags,
+) -> None:
     """The paper's residue I_n of a function of z2, …, z(N-2).
 
     \b
@@ -121,12 +140,21 @@ def residue(legs: Legs, function: Expression, where: PointFlags, output: OutputF
     """
     from chyff.cli import actions
 
-    actions.quantity("residue", legs, function, (), where, output, run)
+    actions.compute("residue", legs, function, method=method, at=at, where=where, output=output, run=run)
 
 
-@app.command()
+@app.command(cls=ListingCommand)
 @grouped
-def matrix(legs: Legs, q: Expression, where: PointFlags, output: OutputFlags, run: RunFlags) -> None:
+def matrix(
+    legs: Legs,
+    q: Expression,
+    method: Method = "auto",
+    at: At = None,
+    *,
+    where: PointOptions,
+    output: OutputFlags,
+    run: RunFlags,
+) -> None:
     """The reduction matrix M_q, in the canonical basis.
 
     Q is a function of z2, …, z(N-2) and z0, which is σ_0. --format json prints rows of strings.
@@ -136,7 +164,7 @@ def matrix(legs: Legs, q: Expression, where: PointFlags, output: OutputFlags, ru
     """
     from chyff.cli import actions
 
-    actions.quantity("matrix", legs, q, (), where, output, run)
+    actions.compute("matrix", legs, q, method=method, at=at, where=where, output=output, run=run)
 
 
 @app.command()
@@ -164,9 +192,9 @@ def point(
     prime: Annotated[
         int | None, Option(metavar="P", help="A prime from 2^20 to 2^63; rational without.")
     ] = None,
-    helicities: Helicities = None,
-    mass: Mass = None,
-    mass_squared: MassSquared = None,
+    helicities: Annotated[str | None, point_flag("helicities")] = None,
+    mass: Annotated[str | None, point_flag("mass")] = None,
+    mass_squared: Annotated[str | None, point_flag("mass_squared")] = None,
     seed: Seed = 0,
     output: Output = None,
 ) -> None:
@@ -180,15 +208,21 @@ def point(
     destination.write(made.to_json())
 
 
-@app.command("eval")
+@app.command("eval", cls=ListingCommand)
 @grouped
 def evaluate(
-    file: ResultFile, order: Order = None, seed: Seed = 0, *, where: PointFlags, output: OutputFlags
+    file: ResultFile,
+    order: Order = None,
+    seed: Seed = 0,
+    at: At = None,
+    *,
+    where: PointOptions,
+    output: OutputFlags,
 ) -> None:
     """The value of a saved result at the point of --at."""
     from chyff.cli import actions
 
-    actions.evaluate(file, order, where, output)
+    actions.evaluate(file, order, seed, at, where, output)
 
 
 @app.command()

@@ -5,10 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from chyff.cli.flags import Legs, Method, Order, OutputFlags, PointFlags, Seed, grouped
+from chyff.cli.flags import At, Legs, Method, Order, OutputFlags, Seed, grouped
 from chyff.cli.running import RunFlags
+from chyff.reading.keywords import PointOptions
 
-Theory = Annotated[str, Option(metavar="NAME", help="yang-mills, or nlsm for pions.")]
+Theory = Annotated[str | None, Option(metavar="NAME", help="{numerator theories}.")]
 
 
 @grouped
@@ -18,30 +19,27 @@ def numerator(
     every: Annotated[
         bool, Option("--all", help="Every order at the point, as ORDER VALUE lines or --format npy.")
     ] = False,
-    form: Annotated[
-        str | None,
-        Option(
-            metavar="NAME",
-            help="local, symmetric or heavy; or, for a formula in the minimal basis, pfaffian or master.",
-        ),
-    ] = None,
+    form: Annotated[str | None, Option(metavar="NAME", help="One of the forms above.")] = None,
     graph: Annotated[
         str | None,
         Option(metavar="PAIRS", help="A cubic graph: nested pairs of the legs 1 to N-1, rooted at leg N."),
     ] = None,
-    theory: Theory = "yang-mills",
+    theory: Theory = None,
     expand: Annotated[bool, Option("--expand", help="Multiply the formula out into monomials.")] = False,
     method: Method = "auto",
+    at: At = None,
     *,
-    where: PointFlags,
+    where: PointOptions,
     output: OutputFlags,
     run: RunFlags,
 ) -> None:
     """The BCJ numerator of a half ladder, or of any cubic graph.
 
-    By default it is N(1,…,n) of the minimal basis, which has poles. The local form is a polynomial, for any
-    order from 1 to N. The symmetric form is one polynomial in all N legs. The pions' numerators are local.
-    The heavy form is the leading term for two scalars of a large mass, legs 1 and N.
+    By default it is N(1,…,n) of the minimal basis, which has poles; but the pions' numerators are local.
+    The forms are:
+
+    \b
+    {forms}
 
     \b
     chyff numerator 6 -o n6.json
@@ -49,10 +47,10 @@ def numerator(
     chyff numerator 12 --at point.json --all --format npy -o all.npy
     chyff numerator 6 --form local --graph "[[3,[1,5]],[4,2]]" --expand
     """
-    from chyff.cli import numerator_actions
+    from chyff.cli import actions
 
-    choice = {"order": order, "form": form, "graph": graph, "theory": theory, "pair": where.pair}
-    numerator_actions.numerator(legs, choice, every, expand, method, where, output, run)
+    choice = {"order": order, "form": form, "graph": graph, "theory": theory, "all": every, "expand": expand}
+    actions.compute("numerator", legs, method=method, at=at, where=where, output=output, run=run, **choice)
 
 
 def check(
@@ -60,7 +58,7 @@ def check(
     file: Annotated[
         Path, Argument(metavar="FILE", help="A formula as text, or a saved result.", show_default=False)
     ],
-    theory: Theory = "yang-mills",
+    theory: Theory = None,
     seed: Seed = 0,
 ) -> None:
     """Tell whether a formula is a valid BCJ numerator, in any gauge; exit 1 if not.

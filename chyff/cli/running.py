@@ -40,7 +40,8 @@ class RunFlags:
         return min(self.workers, cores.allowed())
 
     @contextmanager
-    def options(self, unasked: int = 1) -> Iterator[dict[str, Any]]:
+    def options(self, unasked: int = 1) -> Iterator[Any]:
+        """The library's `Options`, while the workers and the report of progress last."""
         from chyff.cli.progress import reporting
 
         with reporting() as progress, self._executor(unasked) as executor:

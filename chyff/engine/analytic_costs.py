@@ -7,7 +7,6 @@ gives what a job adds to a process that has started, and `whole` adds those up.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from math import factorial
 from typing import NamedTuple
 
 from chyff.engine import costs
@@ -31,19 +30,6 @@ class StageSize(NamedTuple):
     """For each: how many coefficients a dense leading singularity has, and how many outputs may have one."""
 
 
-# The coefficients of a numerator in the minimal basis, by its form and legs. Fewer legs take no time.
-_BY_RECURSION = {
-    ("pfaffian", 6): Work(0.2, 5e6),
-    ("master", 8): Work(0.08, 5e6),
-    ("master", 9): Work(0.5, 50e6, True),
-    ("master", 10): Work(4.5, 300e6, True),
-}
-_BY_PROBES = {
-    ("pfaffian", 6): Work(0.6, 25e6, True),
-    ("master", 8): Work(0.7, 10e6),
-    ("master", 9): Work(3.5, 70e6, True),
-    ("master", 10): Work(70, 670e6, True),
-}
 # Of the c coefficients that a leading singularity has room for, about c^0.6 are not zero.
 _FILLING = 0.6
 
@@ -54,18 +40,6 @@ def whole(steps: Iterable[Work]) -> costs.Cost:
     if any(compiled):
         return costs.Cost(sum(seconds) + 1.5 * costs.LOAD_SECONDS, sum(memory) + costs.COMPILED_BYTES)
     return costs.Cost(sum(seconds), sum(memory) + costs.PLAIN_BYTES)
-
-
-def numerator(legs: int, form: str, probed: bool) -> Work:
-    """N(1,…,n) in the minimal basis."""
-    return (_BY_PROBES if probed else _BY_RECURSION).get((form, legs), Work(0))
-
-
-def numerator_terms(legs: int, form: str) -> int:
-    """How many it has. The master form has one for each word in some of the legs 2..n-2."""
-    if form == "pfaffian":
-        return {4: 6, 5: 45}.get(legs, 458)
-    return sum(factorial(legs - 3) // factorial(k) for k in range(legs - 2))
 
 
 def rewriting(terms: float) -> Work:
@@ -116,8 +90,3 @@ def written_out(legs: int, ladders: int) -> Work:
 def expansion(legs: int) -> Work:
     """A symmetric numerator in monomials, which a massive pair needs."""
     return {6: Work(0.3, 10e6), 7: Work(7, 170e6)}.get(legs, Work(0))
-
-
-def heavy(legs: int, amplitude: bool) -> Work:
-    """A heavy-mass formula. None takes a second."""
-    return Work(0.3, 25e6) if amplitude and legs == 7 else Work(0)

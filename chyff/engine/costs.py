@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from chyff.engine.quantities import AllNumerators, Quantity, ReductionMatrix
 from chyff.kinematics.point import Point
-from chyff.recursion.theories import BasisSum, DoubleCopy, Numerators, Ordered, Recursion
+from chyff.recursion.amplitudes import BasisSum, DoubleCopy, Numerators, Ordered, Recursion
 
 LOAD_SECONDS = 0.3
 """To import numba, and load kernels from its cache."""
@@ -37,30 +37,26 @@ class Cost(NamedTuple):
     """In bytes, for each process."""
 
 
-def outputs(quantity: Quantity) -> int:
-    return getattr(quantity, "outputs", 1)
-
-
 def duality(quantity: Quantity) -> Cost:
     """One probe by the paper's method, without the process's own memory."""
-    legs, recursion = quantity.legs, getattr(quantity, "recursion", None)
+    legs, recursion = quantity.legs, quantity.recursion
     share = 1.6 if isinstance(quantity, AllNumerators) and legs > 8 else 1.0
     if isinstance(recursion, Recursion) and not recursion.polarized and legs < 8:
         share = 0.45  # no Pf′Ψ
     elif isinstance(quantity, ReductionMatrix):
         share = 3.0
-    seconds = share * _DUALITY_SECONDS[legs] + 5e-7 * outputs(quantity)
-    return Cost(seconds, share * _DUALITY_BYTES.get(legs, 0) + 200 * outputs(quantity))
+    seconds = share * _DUALITY_SECONDS[legs] + 5e-7 * quantity.outputs
+    return Cost(seconds, share * _DUALITY_BYTES.get(legs, 0) + 200 * quantity.outputs)
 
 
 def duality_on_lanes(quantity: Quantity) -> float:
-    return _DUALITY_SECONDS_ON_LANES[quantity.legs] + 2e-8 * outputs(quantity)
+    return _DUALITY_SECONDS_ON_LANES[quantity.legs] + 2e-8 * quantity.outputs
 
 
 def plain_recursion(recursion: Any, legs: int) -> float:
-    """One probe in Python. A recursion of another package may state its own `seconds`."""
+    """One probe in Python. A `DirectQuantity` states its own time."""
     if not isinstance(recursion, Recursion):
-        return getattr(recursion, "seconds", 1e-3)
+        return recursion.seconds
     if recursion.vanishes:
         return 1e-5
     if isinstance(recursion, BasisSum):
@@ -96,7 +92,7 @@ def rounded_point(recursion: Recursion) -> float:
 
 def rounded_value(quantity: Quantity, method: str, compiled: bool) -> Cost:
     """At one rounded point, and at the three neighbours that tell what its rounding does."""
-    legs, recursion = quantity.legs, getattr(quantity, "recursion", None)
+    legs, recursion = quantity.legs, quantity.recursion
     orders, memory = factorial(min(legs, 13) - 3), PLAIN_BYTES
     if compiled and isinstance(recursion, Recursion):
         seconds, memory = 0.02 + 6e-8 * legs**3 * orders * _passes(recursion), COMPILED_BYTES + 400 * orders
@@ -105,12 +101,12 @@ def rounded_value(quantity: Quantity, method: str, compiled: bool) -> Cost:
         seconds = 7 * plain_recursion(recursion, legs) if by_recursion else 0.03 + 2e-5 * orders * legs**3
         # Only what takes all orders or solutions is slow enough for its memory to matter.
         memory += 1500 * orders * (seconds > 10)
-    return Cost(seconds + 5e-4 * legs + 4e-5 * outputs(quantity), memory + 1500 * outputs(quantity))
+    return Cost(seconds + 5e-4 * legs + 4e-5 * quantity.outputs, memory + 1500 * quantity.outputs)
 
 
 def _passes(recursion: Recursion) -> float:
     """Over all orders, in units of a pass for gluons."""
-    return sum(1 if theory == "yang-mills" else 0.08 for theory in recursion.theories)
+    return sum(kind.cost for kind in recursion.currents)
 
 
 def primes(quantity: Quantity, point: Point) -> int:
@@ -119,14 +115,14 @@ def primes(quantity: Quantity, point: Point) -> int:
         return 1
     invariants, legs = point.kinematics().tables["kk"].values(), point.legs
     size = int(max(map(abs, invariants)) * lcm(*(x.denominator for x in invariants))) + 1
-    recursion = getattr(quantity, "recursion", None)
+    recursion = quantity.recursion
     poles: float = legs * (legs - 3) // 2 if isinstance(recursion, Ordered) else 2 ** min(legs - 2, 11)
     poles *= 2 if isinstance(recursion, DoubleCopy) else 0.5 if isinstance(recursion, Numerators) else 1
     # Many small numbers share their factors: the least common multiple of 1..m has 1.44·m bits.
     bits = min(poles * size.bit_length(), 2 * legs * size) + legs * size.bit_length()
     # Measured at random points: the numerator and the denominator together have about that many bits, and a
     # denominator that many values share saves a third of the primes.
-    return 2 + int(bits / (70 if outputs(quantity) > 2 else 46))
+    return 2 + int(bits / (70 if quantity.outputs > 2 else 46))
 
 
 def lifting(count: int, primes: int) -> Cost:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -32,10 +31,6 @@ def exact_values(probe: Probe, poles: Callable[[], Poles | None], point: Point, 
     return Evaluation(point, Route(probe), poles).array(run).tolist()
 
 
-def fingerprint(point: Point) -> str:
-    return hashlib.sha256(point.to_json().encode()).hexdigest()[:32]
-
-
 @dataclass(frozen=True)
 class Evaluation:
     """The two functions are called only at a special point: at small n they cost a tenth of a probe."""
@@ -49,7 +44,7 @@ class Evaluation:
     def array(self, run: Run) -> NDArray[Any]:
         """Of uint64 at a modular point, and of Fractions at a rational one."""
         # The primes depend on the point, so no point can be made of the primes that will be used on it.
-        run = run.derived(fingerprint(self.point))
+        run = run.derived(self.point._fingerprint)
         if self.point.prime is not None:
             return self._residues(run, self.point.prime)
         residues: Callable[[int], Any] = partial(self._residues, Run(run.seed) if run.executor else run)

@@ -17,7 +17,7 @@ from chyff.engine.run import Run
 from chyff.errors import InputError, LimitError
 from chyff.kinematics.point import Point
 from chyff.recursion import DOUBLE_BITS
-from chyff.recursion.theories import DOUBLE_COPIES, ORDERED, BasisSum, Ordered, Recursion
+from chyff.recursion.amplitudes import BasisSum, Ordered, Recursion
 
 Method: TypeAlias = Literal["auto", "duality", "recursion"]
 METHODS = ("auto", "duality", "recursion")
@@ -72,7 +72,7 @@ class Plan:
 
     @property
     def point_seconds(self) -> float:
-        lifting = costs.lifting(costs.outputs(self.quantity), self.primes).seconds
+        lifting = costs.lifting(self.quantity.outputs, self.primes).seconds
         return self.primes * self.probe_seconds + lifting
 
     @property
@@ -96,28 +96,20 @@ def checked_method(method: object) -> str:
     return method.strip().lower()
 
 
-def amplitude_reach(theory: str) -> int:
-    """The most legs for which some method gives this theory's amplitudes."""
-    if theory in ORDERED:
-        return Ordered.max_legs
-    return BasisSum.max_legs if theory in DOUBLE_COPIES else DUALITY_LEGS
-
-
 def methods(quantity: Quantity, method: str = "auto") -> list[str]:
     """Those that the user allows and that reach the quantity. If there is none, it says why."""
     method, legs = checked_method(method), quantity.legs
-    recursive = getattr(quantity, "recursion", None) is not None
+    recursive = quantity.recursion is not None
     if method == "recursion" and not recursive:
-        named = ", ".join([*ORDERED, *DOUBLE_COPIES])
-        raise InputError(f"this has no recursion: only the numerators and {named} do. Use the method duality")
-    if method == "duality" and not hasattr(quantity, "values"):
+        raise InputError("this has no recursion: use the method duality")
+    if method == "duality" and not quantity.by_duality:
         raise InputError("this is not a CHY integral, so the method duality does not apply to it")
     if legs > DUALITY_LEGS and (method == "duality" or not recursive):
         advice = ": use the method recursion" if recursive else ""
         raise LimitError(f"for the method duality, the limit is {DUALITY_LEGS} legs, not {legs}{advice}")
-    possible = ["recursion"] * recursive + ["duality"] * (
-        legs <= DUALITY_LEGS and hasattr(quantity, "values")
-    )
+    possible = ["recursion"] if recursive else []
+    if legs <= DUALITY_LEGS and quantity.by_duality:
+        possible.append("duality")
     return possible if method == "auto" else [method]
 
 
@@ -132,7 +124,7 @@ def plan(
     allowed = methods(quantity, method)
     primes = 1 if at is None else costs.primes(quantity, at)
     wide = bool(at is not None and (at.prime or 0) >> DOUBLE_BITS)
-    lifting = costs.lifting(costs.outputs(quantity), primes).memory
+    lifting = costs.lifting(quantity.outputs, primes).memory
     candidates = [
         Plan(quantity, name, compiled, lanes, seconds * repeats, startup, memory + lifting, points, primes)
         for name in allowed
@@ -160,16 +152,16 @@ def _duality(quantity: Quantity, wide: bool, many: bool) -> list[_Option]:
     if legs >= COMPILED_LEGS:
         return [(True, False, seconds, _loading("algebra.compiled.ring"), costs.COMPILED_BYTES + memory)]
     options = [(False, False, seconds, 0.0, costs.PLAIN_BYTES + memory)]
-    if many and not wide and legs <= LANE_LEGS and costs.outputs(quantity) <= _MOST_VALUES_ON_LANES:
+    if many and not wide and legs <= LANE_LEGS and quantity.outputs <= _MOST_VALUES_ON_LANES:
         tracing = 20 * seconds + _loading("algebra.lanes.kernel")
         options.append((True, True, costs.duality_on_lanes(quantity), tracing, costs.COMPILED_BYTES))
     return options
 
 
 def _recursion(quantity: Quantity, wide: bool, many: bool) -> list[_Option]:
-    recursion = quantity.recursion  # type: ignore[attr-defined]
+    recursion = quantity.recursion
     plain = costs.plain_recursion(recursion, quantity.legs)
-    options = [(False, False, plain, 0.0, costs.PLAIN_BYTES + 100 * costs.outputs(quantity))]
+    options = [(False, False, plain, 0.0, costs.PLAIN_BYTES + 100 * quantity.outputs)]
     if not isinstance(recursion, Recursion) or recursion.vanishes:
         return options
     loading = _loading("recursion.kernels.modular")
@@ -238,14 +230,14 @@ def batches_together(chosen: Plan, batch: int, overhead: float) -> int:
     points = min(
         int(_PIECE_SECONDS / (chosen.point_seconds + overhead)),
         _MOST_POINTS_IN_A_PIECE,
-        _MOST_VALUES_IN_A_PIECE // costs.outputs(chosen.quantity),
+        _MOST_VALUES_IN_A_PIECE // chosen.quantity.outputs,
     )
     return max(1, points // batch)
 
 
 def float_threads(quantity: Quantity, points: int) -> int:
     """For amplitudes at an array of floats: the threads of the kernels, or 0 to go point by point."""
-    recursion = getattr(quantity, "recursion", None)
+    recursion = quantity.recursion
     if not isinstance(recursion, Recursion) or (
         isinstance(recursion, BasisSum) and quantity.legs > _FLOAT_SUM_LEGS
     ):
@@ -258,7 +250,7 @@ def float_threads(quantity: Quantity, points: int) -> int:
 
 def rounded_plan(quantity: Quantity, method: str = "auto", points: int = 1) -> Plan:
     """At rounded points a recursion, where there is one, is quicker than the solutions."""
-    name, recursion = methods(quantity, method)[0], getattr(quantity, "recursion", None)
+    name, recursion = methods(quantity, method)[0], quantity.recursion
     compiled = name == "recursion" and bool(ball_limbs(recursion, _MOST_BALL_BITS))
     seconds, memory = costs.rounded_value(quantity, name, compiled)
     require_memory(memory)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from math import factorial
-from typing import Protocol
+from typing import ClassVar, Self
 
 from flint import acb, acb_mat, nmod, nmod_mat
 
@@ -15,27 +15,56 @@ from chyff.integrands.expression import Integrand, Sum
 from chyff.integrands.poles import Poles, pole_orders
 from chyff.integrands.words import projector_integrals
 from chyff.kinematics.invariants import Kinematics, Scalar
-from chyff.recursion.theories import Numerators, Ordered, Recursion
+from chyff.recursion.amplitudes import Numerators, Ordered, Recursion
+from chyff.recursion.gluons import Gluons
 
 
-class Quantity(Protocol):
-    """A list of rational functions of the invariants. Quantities pickle, so workers can be sent them.
+class Quantity:
+    """A list of rational functions of the invariants. Quantities pickle, so workers can be sent them."""
 
-    Two attributes are optional. `recursion` gives the same values from a `Kinematics` of any scalars, with
-    no algebra; a quantity that has one may do without `values`. `outputs` counts the values, if not one.
-    """
+    legs: int
+    by_duality: ClassVar[bool] = True
+    """Whether it has `values`, so that the paper's method applies."""
 
     @property
-    def legs(self) -> int: ...
+    def outputs(self) -> int:
+        """How many values it has."""
+        return 1
 
-    def values(self, punctures: Punctures) -> list[Scalar]: ...
+    @property
+    def recursion(self) -> Recursion | DirectQuantity | None:
+        """What gives the same values from a `Kinematics` of any scalars, with no algebra."""
+        return None
+
+    def values(self, punctures: Punctures) -> list[Scalar]:
+        """By the paper's method."""
+        raise NotImplementedError
 
     def poles(self) -> Poles | None:
         """Bounds on the orders of all poles, or None if they are not known."""
+        return None
+
+
+class DirectQuantity(Quantity):
+    """One that is no CHY integral: it is called with a `Kinematics`, and so is its own recursion."""
+
+    by_duality = False
+
+    @property
+    def recursion(self) -> Self:
+        return self
+
+    @property
+    def seconds(self) -> float:
+        """The rough time of one call modulo a prime."""
+        raise NotImplementedError
+
+    def __call__(self, kinematics: Kinematics) -> list[Scalar]:
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)
-class Integrals:
+class Integrals(Quantity):
     legs: int
     integrands: tuple[Integrand, ...]
     recursion: Recursion | None = None
@@ -55,7 +84,7 @@ class Integrals:
 
 
 @dataclass(frozen=True)
-class Pairings:
+class Pairings(Quantity):
     """The integral of each product of two half-integrands, row by row."""
 
     legs: int
@@ -74,14 +103,14 @@ class Pairings:
 
 
 @dataclass(frozen=True)
-class AllNumerators:
+class AllNumerators(Quantity):
     """N(1,α,n-1,n) for every α, in lexicographic order."""
 
     legs: int
 
     @property
     def recursion(self) -> Recursion:
-        return Numerators(self.legs, ("yang-mills",))
+        return Numerators(self.legs, (Gluons,))
 
     @property
     def outputs(self) -> int:
@@ -95,7 +124,7 @@ class AllNumerators:
 
 
 @dataclass(frozen=True)
-class FixedPolarizations:
+class FixedPolarizations(Quantity):
     """A quantity as a function of the momenta alone: its polarisations stand still in a limit too."""
 
     legs: int
@@ -115,7 +144,7 @@ class FixedPolarizations:
 
 
 @dataclass(frozen=True)
-class Residue:
+class Residue(Quantity):
     """The paper's I_n."""
 
     legs: int
@@ -124,12 +153,9 @@ class Residue:
     def values(self, punctures: Punctures) -> list[Scalar]:
         return [punctures.residue(self.function.element(punctures))]
 
-    def poles(self) -> None:
-        return None
-
 
 @dataclass(frozen=True)
-class ReductionMatrix:
+class ReductionMatrix(Quantity):
     """M_q, row by row: row γ is σ^γ/q in the basis of the canonical monomials."""
 
     legs: int
@@ -151,9 +177,6 @@ class ReductionMatrix:
         gram = punctures.algebra.residues(basis, basis)
         divided = punctures.algebra.residues([monomial * inverse for monomial in basis], basis)
         return [entry for row in zip(*_solve(gram, divided), strict=True) for entry in row]
-
-    def poles(self) -> None:
-        return None
 
 
 def _solve(matrix: list[list[Scalar]], right: list[list[Scalar]]) -> list[list[Scalar]]:

@@ -17,8 +17,8 @@ from chyff.engine.run import Run
 from chyff.integrands.poles import Channel, Poles
 from chyff.kinematics.invariants import Kinematics
 from chyff.recursion import laurent
+from chyff.recursion.amplitudes import Numerators, Recursion
 from chyff.recursion.source import NumberSource
-from chyff.recursion.theories import Numerators, Recursion
 from reconstruct import FieldArray, Progress
 from reconstruct.probing.scheduling import run_all
 

@@ -19,7 +19,7 @@ from chyff.engine.run import Run
 from chyff.engine.solutions import Solutions, probe
 from chyff.kinematics.invariants import Kinematics
 from chyff.kinematics.point import Point
-from chyff.recursion.theories import Recursion
+from chyff.recursion.amplitudes import Recursion
 
 # A limit takes two to four lines, of at least this many probes for each leg.
 _LIMIT_PROBES_FOR_A_LEG = 15
@@ -30,7 +30,8 @@ def route_of(chosen: Plan, shared: Solutions | None = None) -> Route:
     quantity = chosen.quantity
     if chosen.method == "duality":
         return Route(partial(probe if shared is None else shared._probe, quantity))
-    recursion = quantity.recursion  # type: ignore[attr-defined]
+    recursion = quantity.recursion
+    assert recursion is not None
     if isinstance(recursion, Recursion):
         return RecursionRoute(recursion, chosen.compiled, chosen.threads)
     return Route(recursion)
@@ -51,7 +52,7 @@ def array_at(quantity: Quantity, at: Point | Solutions, run: Run, method: str = 
     if shared is None and in_fractions(quantity, method, run) and (found := rational_values(quantity, point)):
         return np.fromiter(found, object, len(found))
     chosen = plan(quantity, method, point)
-    recursive = getattr(quantity, "recursion", None) is not None and method != "duality"
+    recursive = quantity.recursion is not None and method != "duality"
     for_limits = partial(_route_for_limits, quantity, method, point) if recursive else None
     return Evaluation(point, route_of(chosen, shared), quantity.poles, for_limits).array(run)
 

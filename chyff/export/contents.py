@@ -58,8 +58,8 @@ class Contents:
         # An atom that gave way is still explained, though no code is needed for it.
         replaced = _preambles(atom for atom, formula in spellable.items() if atom is not formula)
         self._preambles += [Preamble(p.place, p.legend) for p in replaced if p not in self._preambles]
-        if pair := getattr(subject, "pair", ""):
-            self._preambles.append(_massive(pair))
+        if subject.pair:
+            self._preambles.append(_massive(subject.pair))
         if subject.kind in ("numerator", "amplitude"):
             self._preambles.append(_PHYSICAL)
         self._preambles.sort(key=lambda preamble: preamble.place)

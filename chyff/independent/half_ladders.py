@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import combinations, pairwise
 from math import prod
@@ -65,9 +65,11 @@ def commutator(graph: Any) -> list[tuple[int, Word]]:
     return [(sign, a + b) for sign, a, b in pairs] + [(-sign, b + a) for sign, a, b in pairs]
 
 
-def graph_numerator(kinematics: Kinematics, graph: Any, *, symmetric: bool, theory: str) -> Scalar:
-    """The numerator of a graph that is rooted at leg n."""
-    n, ladder = kinematics.legs, pions if theory == "nlsm" else gluons
+def graph_numerator(
+    kinematics: Kinematics, graph: Any, *, symmetric: bool, ladder: Callable[[Kinematics, Word], Scalar]
+) -> Scalar:
+    """The numerator of a graph that is rooted at leg n, from the half ladders `gluons` or `pions`."""
+    n = kinematics.legs
     cycles = [(sign, (*word, n)) for sign, word in commutator(graph)]
     if not symmetric:
         return sum(ladder(kinematics, cycle) * sign for sign, cycle in cycles if cycle[0] == 1)

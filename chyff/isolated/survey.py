@@ -10,12 +10,20 @@ from math import log2, prod
 from flint import fmpz_mat
 
 import reconstruct
+from chyff.engine import analytic_costs
 from chyff.engine.run import PRIME_BITS
 from chyff.isolated.operator import LocalOperator
-from chyff.isolated.problem import PlainPolynomial, Problem
+from chyff.isolated.problem import PlainPolynomial, Problem, read_problem
 
 # For all the lines together. A line that needs more than its share gives way to the resultant's degree.
 _SURVEY_SECONDS = 1.5
+
+
+def work(function: str, ideal: str, variables: Sequence[str]) -> analytic_costs.Work:
+    """What the residue costs."""
+    problem = read_problem(function, ideal, variables)
+    room = monomials(problem) if problem.parameters else 0
+    return analytic_costs.local_residue(problem.seconds_per_probe, room, dimension(problem), height(problem))
 
 
 def monomials(problem: Problem) -> float:

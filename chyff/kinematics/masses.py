@@ -16,14 +16,6 @@ from chyff.kinematics.invariants import Kinematics, Scalar
 from chyff.kinematics.numerals import numeral, residue
 from chyff.kinematics.scalars import checked_size, shown
 
-PAIRS = ("vector", "scalar")
-
-
-def checked_pair(pair: Any) -> str:
-    if not isinstance(pair, str) or pair.strip().lower() not in PAIRS:
-        raise InputError(f"the pair must be {' or '.join(PAIRS)}, not {shown(pair)}")
-    return pair.strip().lower()
-
 
 def squared_mass(mass: Any, mass_squared: Any, field: Field) -> Scalar | None:
     """m² in the field, from either or from both if they agree. None if neither is given."""

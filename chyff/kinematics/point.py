@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations
 from typing import Any, ClassVar
 
@@ -204,10 +206,18 @@ class Point:
     def __repr__(self) -> str:
         field = "rational" if self.prime is None else f"modulo {self.prime}"
         words = [f"{self.legs} legs", field, polarized_legs(self._polarized, self.legs)]
-        words += [f"mass² {shown(self.mass_squared)}"] * bool(self.mass_squared) + [
-            "scalar pair"
-        ] * self._scalars
-        return f"<Point: {', '.join(words + ['textbook'] * (self._states == 'textbook'))}>"
+        if self.mass_squared:
+            words.append(f"mass² {shown(self.mass_squared)}")
+        if self._scalars:
+            words.append("scalar pair")
+        if self._states == "textbook":
+            words.append("textbook")
+        return f"<Point: {', '.join(words)}>"
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        """What stores and seeds know the point by."""
+        return hashlib.sha256(self.to_json().encode()).hexdigest()[:32]
 
     @classmethod
     def _trusted(

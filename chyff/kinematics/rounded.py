@@ -75,10 +75,13 @@ class RoundedPoint:
     def __repr__(self) -> str:
         words = [f"{self.legs} legs", f"{self.digits} digits" if self.digits else "exact"]
         words.append("with polarisations" if self._given.polarized else "no polarisations")
-        words += [f"mass² {float(self.mass_squared):.6g}"] * bool(self.mass_squared) + [
-            "scalar pair"
-        ] * self._scalars
-        return f"<RoundedPoint: {', '.join(words + ['textbook'] * (self.normalisation == 'textbook'))}>"
+        if self.mass_squared:
+            words.append(f"mass² {float(self.mass_squared):.6g}")
+        if self._scalars:
+            words.append("scalar pair")
+        if self.normalisation == "textbook":
+            words.append("textbook")
+        return f"<RoundedPoint: {', '.join(words)}>"
 
     def _balls(self) -> Kinematics:
         """The tables as acb, at the working precision."""

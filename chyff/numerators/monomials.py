@@ -6,9 +6,10 @@ from chyff.errors import InputError
 from chyff.integrands.blocks import EE, EK
 from chyff.integrands.expression import Integrand, Product
 from chyff.kinematics.invariants import Kinematics, polarization_coordinates
+from chyff.lines import Line
 
 
-def probing_polarizations(legs: int, monomial: Integrand) -> Kinematics:
+def probing_polarizations(legs: int, monomial: Integrand, line: Line) -> Kinematics:
     """Each factor of the monomial is one, and every other coordinate zero.
 
     A function that is linear in each polarisation takes there the value of that monomial's coefficient.
@@ -26,7 +27,12 @@ def probing_polarizations(legs: int, monomial: Integrand) -> Kinematics:
             )
         chosen.add((base.name, i, j))
         polarized += [i] if isinstance(base, EK) else [i, j]
-    if sorted(polarized) != list(range(1, legs + 1)):
+    if line.polarized and sorted(polarized) != list(range(1, legs + 1)):
         raise InputError(f"{monomial} must hold the polarisation of each of the {legs} legs once")
+    if not line.polarized and sorted(polarized) != list(range(2, legs)):
+        raise InputError(
+            f"{monomial} must hold the polarisation of each of the legs 2 to {legs - 1} once: "
+            f"legs 1 and {legs} are {line.name}s, and have none"
+        )
     units = [int(coordinate in chosen) for coordinate in coordinates]
-    return Kinematics.from_coordinates(legs, [0] * (legs * (legs - 3) // 2), units)
+    return line.tables(Kinematics.from_coordinates(legs, [0] * (legs * (legs - 3) // 2), units))

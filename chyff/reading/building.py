@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from chyff.errors import InputError, LimitError
 from chyff.kinematics.completion import checked_tables, complete
-from chyff.kinematics.conversion import as_scalars, normalised
+from chyff.kinematics.conversion import normalised
 from chyff.kinematics.field import Field, RoundedPointError
 from chyff.kinematics.givens import Invariants, Spinors
-from chyff.kinematics.masses import checked_pair, squared_mass, without_ends
+from chyff.kinematics.masses import squared_mass, without_ends
 from chyff.kinematics.normalisation import checked_normalisation
 from chyff.kinematics.numerals import numeral, residue
 from chyff.kinematics.point import Point
@@ -19,21 +19,22 @@ from chyff.kinematics.rounded import RoundedPoint
 from chyff.kinematics.scalars import MIN_LEGS, checked_legs, checked_prime, shown
 from chyff.kinematics.signs import metric_signs, spelled
 from chyff.kinematics.spinors import spinor_rows
+from chyff.lines import line_named
 from chyff.reading.entries import invariant_table
+from chyff.reading.keywords import PointOptions
 from chyff.reading.momenta import GENERATORS_METRIC, point_from_momenta
 from chyff.reading.options import (
     AnyPoint,
-    PointKeywords,
-    PointOptions,
     agreed,
     check_expected,
     checked_rows,
     chosen_helicities,
-    point_options,
 )
 from chyff.reading.record import Record
 
-__all__ = ["AnyPoint", "PointKeywords", "PointOptions", "Reading", "build", "point_options"]
+UNUSED_METRIC = (
+    "the metric is not used: it is for reading momenta, and this point has its dot products already"
+)
 
 
 class Reading(NamedTuple):
@@ -65,32 +66,34 @@ def build(record: Record, options: PointOptions) -> Reading:
     masses = [_squared(said.mass, said.mass_squared, prime) for said in (record, options)]
     if all(mass is not None for mass in masses):
         check_mass_agrees(*(Field(prime).number(mass, "mass_squared") for mass in masses))
-    pair = options.pair if options.pair is not None else record.pair
-    scalars = pair is not None and checked_pair(pair) == "scalar"
-    if record.pair is not None and checked_pair(record.pair) == "scalar" and not scalars:
-        raise scalars_already()
-    # From here on the options say it all.
+    lines = [line_named(pair) for pair in (record.pair, options.pair) if pair is not None]
+    # From here on the options say it all, and name a pair only if its legs take no polarisations.
     square = next((mass for mass in masses if mass is not None), None)
-    options = replace(options, mass=None, mass_squared=square, pair="scalar" if scalars else None)
+    bare = next((line.name for line in lines if not line.polarized), None)
+    options = replace(options, mass=None, mass_squared=square, pair=bare)
     if record.invariants:
         point = _from_invariants(record, options, prime)
+        if options.metric is not None:
+            notes.append(UNUSED_METRIC)
     elif kinds[0] in ("angles", "squares"):
         point = _from_spinors(record, options, prime)
     else:
         point, generated = point_from_momenta(record, options, prime, notes)
         if generated:
-            defaults = [f"the metric {GENERATORS_METRIC}"] * (
-                options.metric is None and record.metric is None
-            )
-            defaults += ["the textbook normalisation"] * (not stated)
-            notes += [f"this is a generator's output, so it is read in {' and '.join(defaults)}"] * bool(
-                defaults
-            )
+            defaults = []
+            if options.metric is None and record.metric is None:
+                defaults.append(f"the metric {GENERATORS_METRIC}")
+            if not stated:
+                defaults.append("the textbook normalisation")
+            if defaults:
+                notes.append(f"this is a generator's output, so it is read in {' and '.join(defaults)}")
             stated.append("textbook")
         elif not stated and any("are incoming" in note for note in notes):
             notes[-1] += ". The normalisation is rational, since no header marks a generator's table"
     point = normalised(point, stated[0], notes) if stated else point
-    return Reading(as_scalars(point) if scalars else point, tuple(notes))
+    for line in lines:
+        point = line.point(point)
+    return Reading(point, tuple(notes))
 
 
 def _squared(mass: Any, mass_squared: Any, prime: int | None) -> Fraction | None:
@@ -103,10 +106,6 @@ def _squared(mass: Any, mass_squared: Any, prime: int | None) -> Fraction | None
 def check_mass_agrees(own: Any, given: Any) -> None:
     if own != given:
         raise InputError(f"the point gives its mass_squared as {shown(own)}, not {shown(given)}")
-
-
-def scalars_already() -> InputError:
-    return InputError("legs 1 and n of this point are scalars, so they cannot be a vector pair")
 
 
 def helicities_need_four_dimensions() -> InputError:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeAlias, TypedDict
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 from chyff.errors import InputError
 from chyff.kinematics.point import Point
@@ -12,42 +11,10 @@ from chyff.kinematics.rounded import RoundedPoint
 from chyff.kinematics.scalars import shown, whole_number
 from chyff.kinematics.signs import helicity_signs, spelled
 from chyff.kinematics.vectors import by_leg
+from chyff.reading.keywords import PointOptions
 from chyff.reading.record import Record
 
 AnyPoint: TypeAlias = Point | RoundedPoint
-
-
-@dataclass(frozen=True)
-class PointOptions:
-    """What the caller says about a point. `legs` is the number that it expects."""
-
-    legs: int | None = None
-    helicities: Any = None
-    metric: Any = None
-    prime: int | None = None
-    normalisation: str | None = None
-    event: int | None = None
-    mass: Any = None
-    mass_squared: Any = None
-    pair: str | None = None
-
-
-class PointKeywords(TypedDict, total=False):
-    """What a call may say about its `at`, as to `as_point`."""
-
-    helicities: str | Sequence[int] | None
-    metric: Any
-    normalisation: str | None
-    event: int | None
-    mass: Any
-    mass_squared: Any
-    pair: str | None
-
-
-def point_options(keywords: PointKeywords) -> PointOptions:
-    if unknown := keywords.keys() - PointKeywords.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    return PointOptions(**keywords)
 
 
 def check_expected(legs: int | None, expected: int | None) -> None:

@@ -6,28 +6,29 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, overload
+from typing import Any, Unpack, overload
 
 from chyff.errors import InputError
-from chyff.kinematics.conversion import as_scalars, normalised, reduced
+from chyff.kinematics.conversion import normalised, reduced
 from chyff.kinematics.field import Field, as_list
 from chyff.kinematics.invariants import Kinematics
-from chyff.kinematics.masses import checked_pair, squared_mass
+from chyff.kinematics.masses import squared_mass
 from chyff.kinematics.normalisation import checked_normalisation
 from chyff.kinematics.notices import warn
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
 from chyff.kinematics.scalars import checked_prime, shown, whole_number
+from chyff.lines import line_named
 from chyff.reading.building import (
+    UNUSED_METRIC,
     AnyPoint,
-    PointOptions,
     Reading,
     build,
     check_mass_agrees,
     helicities_need_four_dimensions,
-    scalars_already,
 )
 from chyff.reading.formats.detection import is_events, no_events, parse
+from chyff.reading.keywords import PointKeywords, PointOptions, ReadingKeywords, point_options
 from chyff.reading.options import check_expected
 from chyff.reading.particles import is_particles, particles_content
 from chyff.reading.record import record_of
@@ -36,45 +37,13 @@ from chyff.reading.text import chunks_of, normalized, opened, start_of, whole_te
 
 @overload
 def as_point(
-    source: object,
-    *,
-    legs: int | None = None,
-    helicities: Any = None,
-    metric: Any = None,
-    prime: int,
-    normalisation: str | None = None,
-    event: int | None = None,
-    mass: Any = None,
-    mass_squared: Any = None,
-    pair: str | None = None,
+    source: object, *, legs: int | None = None, prime: int, **options: Unpack[ReadingKeywords]
 ) -> Point: ...
 @overload
 def as_point(
-    source: object,
-    *,
-    legs: int | None = None,
-    helicities: Any = None,
-    metric: Any = None,
-    prime: None = None,
-    normalisation: str | None = None,
-    event: int | None = None,
-    mass: Any = None,
-    mass_squared: Any = None,
-    pair: str | None = None,
+    source: object, *, legs: int | None = None, **options: Unpack[PointKeywords]
 ) -> Point | RoundedPoint: ...
-def as_point(
-    source: object,
-    *,
-    legs: int | None = None,
-    helicities: Any = None,
-    metric: Any = None,
-    prime: int | None = None,
-    normalisation: str | None = None,
-    event: int | None = None,
-    mass: Any = None,
-    mass_squared: Any = None,
-    pair: str | None = None,
-) -> Point | RoundedPoint:
+def as_point(source: object, *, legs: int | None = None, **options: Any) -> Point | RoundedPoint:
     """A checked point, from whatever form you have it in.
 
     `source` is the path of a file (JSON, TOML, Mathematica, a table of momenta, or Les Houches events), a
@@ -100,12 +69,7 @@ def as_point(
     Traceback (most recent call last):
     chyff.errors.InputError: leg 4 is off the mass shell: k·k in the metric +--- is 7, not 0
     """
-    return announced(
-        read(
-            source,
-            PointOptions(legs, helicities, metric, prime, normalisation, event, mass, mass_squared, pair),
-        )
-    )
+    return announced(read(source, point_options(options, legs)))
 
 
 def announced(reading: Reading) -> AnyPoint:
@@ -167,16 +131,15 @@ def _adapted(point: AnyPoint, options: PointOptions) -> Reading:
         )
         if (1 + textbook) * square not in (point.mass_squared, -point.mass_squared):
             check_mass_agrees(point.mass_squared, square)
-    pair = None if options.pair is None else checked_pair(options.pair)
-    if pair == "vector" and point._scalars:
-        raise scalars_already()
     if isinstance(point, RoundedPoint) and (options.helicities is not None or options.prime is not None):
         return build(record_of(json.loads(point.to_json())), replace(options, metric=None))
     if options.helicities is not None:
         raise helicities_need_four_dimensions()
     if options.prime is not None and isinstance(point, Point):
         point = point if (prime := checked_prime(options.prime)) == point.prime else reduced(point, prime)
-    notes: list[str] = []
+    notes = [] if options.metric is None else [UNUSED_METRIC]
     if options.normalisation is not None:
         point = normalised(point, checked_normalisation(options.normalisation), notes)
-    return Reading(as_scalars(point) if pair == "scalar" else point, tuple(notes))
+    if options.pair is not None:
+        point = line_named(options.pair).point(point)
+    return Reading(point, tuple(notes))

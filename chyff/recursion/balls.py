@@ -12,10 +12,11 @@ from flint import acb, arb
 from numpy.typing import NDArray
 
 from chyff.kinematics.invariants import Kinematics
+from chyff.recursion.amplitudes import BasisSum
+from chyff.recursion.currents import Currents
 from chyff.recursion.relabelling import CONSTANTS, lane_labels, relabelled_tape, subsets
 from chyff.recursion.source import NumberSource, Word, require_polarizations
 from chyff.recursion.tape import LANES, MOST_TERMS, ProductTape, record
-from chyff.recursion.theories import BasisSum
 from chyff.recursion.threads import share
 from reconstruct.field.registers import aligned_registers
 
@@ -59,10 +60,10 @@ class BallBasis:
         constants = self._rows(getattr(source, name) for name in CONSTANTS)
         self._table = np.concatenate([constants, s, s[::-1], propagators, propagators[::-1], matrices])
 
-    def amplitudes(self, theory: str, end: Word) -> Balls:
+    def amplitudes(self, kind: type[Currents], end: Word) -> Balls:
         from chyff.recursion.kernels.orders import gather
 
-        tape, rules, _ = relabelled_tape(theory, self.legs)
+        tape, rules, _ = relabelled_tape(kind, self.legs)  # type: ignore[arg-type]
         labels, places = lane_labels(self.legs, end), np.arange(len(self._table), dtype=np.uint64)
 
         def inputs(lanes: NDArray[np.int64]) -> NDArray[np.uint64]:

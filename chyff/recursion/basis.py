@@ -16,11 +16,8 @@ from math import factorial
 from typing import Any, Protocol
 
 from chyff.kinematics.invariants import Scalar, Word
-from chyff.recursion.gluons import Gluons
-from chyff.recursion.scalars import Pions
+from chyff.recursion.currents import Currents
 from chyff.recursion.source import NumberSource
-
-CURRENTS: dict[str, type[Gluons | Pions]] = {"yang-mills": Gluons, "nlsm": Pions}
 
 # Orders that differ in this many last places share their currents, which then fill some 50 MB at 13 legs.
 _SHARED_PLACES = 5
@@ -29,7 +26,7 @@ _SHARED_PLACES = 5
 class Basis(Protocol):
     """Its tables are sequences of a type of its own."""
 
-    def amplitudes(self, theory: str, end: Word) -> Any:
+    def amplitudes(self, kind: type[Currents], end: Word) -> Any:
         """A(1,β,end) for every β."""
 
     def numerators(self, amplitudes: Any) -> Any:
@@ -42,9 +39,9 @@ class Basis(Protocol):
         """The table whose one entry is the sum of the entries at these places, with these signs."""
 
 
-def block(source: NumberSource, theory: str, head: Word, varied: Word, end: Word) -> list[Scalar]:
+def block(source: NumberSource, kind: type[Currents], head: Word, varied: Word, end: Word) -> list[Scalar]:
     """A(head, β, end) for every order β of the legs `varied`."""
-    currents, places = CURRENTS[theory](source), range(len(head), len(head) + len(varied))
+    currents, places = kind(source), range(len(head), len(head) + len(varied))
     return [currents.amplitude((*head, *beta, *end), places) for beta in permutations(varied)]
 
 
@@ -62,11 +59,11 @@ class PlainBasis:
     def __init__(self, source: NumberSource) -> None:
         self.source, self.inner = source, range(2, source.legs - 1)
 
-    def amplitudes(self, theory: str, end: Word) -> list[Scalar]:
+    def amplitudes(self, kind: type[Currents], end: Word) -> list[Scalar]:
         values = []
         for head in permutations(self.inner, max(0, len(self.inner) - _SHARED_PLACES)):
             varied = tuple(leg for leg in self.inner if leg not in head)
-            values += block(self.source, theory, (1, *head), varied, end)
+            values += block(self.source, kind, (1, *head), varied, end)
         return values
 
     def numerators(self, amplitudes: list[Scalar]) -> list[Scalar]:

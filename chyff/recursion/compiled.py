@@ -15,10 +15,11 @@ from numpy.typing import NDArray
 
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
 from chyff.recursion import DOUBLE_BITS
+from chyff.recursion.amplitudes import BasisSum, Recursion
+from chyff.recursion.currents import Currents
 from chyff.recursion.relabelling import CONSTANTS, lane_labels, relabelled_tape, subsets
 from chyff.recursion.source import NumberSource, Word, require_polarizations
 from chyff.recursion.tape import LANES, ProductTape, record
-from chyff.recursion.theories import BasisSum, Recursion
 from chyff.recursion.threads import share
 from reconstruct import FieldArray, Progress
 from reconstruct.field.registers import aligned_registers
@@ -96,8 +97,8 @@ class CompiledBasis:
         self._table = _table(source, polarized)
         self._threads = threads
 
-    def amplitudes(self, theory: str, end: Word) -> Words:
-        tape, rules, divided = relabelled_tape(theory, self.legs)
+    def amplitudes(self, kind: type[Currents], end: Word) -> Words:
+        tape, rules, divided = relabelled_tape(kind, self.legs)  # type: ignore[arg-type]
         labels = lane_labels(self.legs, end)
         outputs = np.empty((len(labels), len(tape.outputs)), np.uint64)
 
@@ -111,7 +112,7 @@ class CompiledBasis:
         def report(pieces: int) -> None:
             if self._progress:
                 self._progress(
-                    f"{theory} orders", min(pieces * step, len(labels)) * len(tape.outputs), outputs.size
+                    f"{kind.name} orders", min(pieces * step, len(labels)) * len(tape.outputs), outputs.size
                 )
 
         step = min(

@@ -17,14 +17,17 @@ from operator import itemgetter
 from typing import Any
 
 from chyff.kinematics.invariants import Scalar, Word
+from chyff.recursion.currents import Currents
 from chyff.recursion.source import NumberSource
 
 
-class Gluons:
+class Gluons(Currents):
     """It remembers all that it has computed, so amplitudes share what they have in common."""
 
+    name = "gluon"
+
     def __init__(self, source: NumberSource) -> None:
-        self.source = source
+        super().__init__(source)
         self._rows = _gram(source)
         self._currents: dict[Word, tuple[list[Scalar], Callable[[list[Scalar]], Any]]] = {}
         self._contractions: dict[tuple[Word, int], tuple[Scalar, Scalar]] = {}

@@ -14,8 +14,8 @@ from math import prod
 from flint import nmod, nmod_poly
 
 from chyff.kinematics.invariants import Kinematics, Scalar, Word, channel
+from chyff.recursion.amplitudes import Ordered, Recursion
 from chyff.recursion.source import NumberSource
-from chyff.recursion.theories import Ordered, Recursion
 
 
 class GivenPropagators(NumberSource):
@@ -68,12 +68,12 @@ def pole_order(recursion: Recursion, vanishing: Iterable[Word]) -> int:
             [most(members ^ lowest), *(most(p) + most(members ^ p) for p in inside)]
         )
 
-    return len(recursion.theories) * most(2 ** (legs - 1) - 1)
+    return len(recursion.currents) * most(2 ** (legs - 1) - 1)
 
 
 def evaluations(recursion: Recursion, order: int) -> int:
     """The number of powers of t, from t^-order, that the cut-off recursion can have."""
-    propagators = len(recursion.theories) * (recursion.legs - 3)
+    propagators = len(recursion.currents) * (recursion.legs - 3)
     return order + 1 + recursion.degree + propagators * order
 
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from chyff.kinematics.invariants import Word
 from chyff.recursion.basis import block
+from chyff.recursion.currents import Currents
 from chyff.recursion.tape import ProductTape, record
 
 CONSTANTS = ("zero", "one", "half", "minus_one", "minus_half")
@@ -44,11 +45,13 @@ def subsets(legs: int) -> list[Word]:
 
 
 @cache
-def relabelled_tape(theory: str, legs: int) -> tuple[ProductTape, NDArray[np.int64], NDArray[np.intp]]:
+def relabelled_tape(
+    kind: type[Currents], legs: int
+) -> tuple[ProductTape, NDArray[np.int64], NDArray[np.intp]]:
     """The tape of A(1,…,n) with the last places of β permuted, its rules, and which are propagators."""
     cut = legs - 1 - varied_places(legs)
     head, varied = tuple(range(1, cut)), tuple(range(cut, legs - 1))
-    tape = record(legs, lambda source: block(source, theory, head, varied, (legs - 1, legs)))
+    tape = record(legs, lambda source: block(source, kind, head, varied, (legs - 1, legs)))
     starts = _starts(legs)
 
     def rule(name: str, members: Sequence[int]) -> tuple[int, ...]:

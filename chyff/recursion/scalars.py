@@ -5,10 +5,11 @@ from __future__ import annotations
 from functools import cache
 
 from chyff.kinematics.invariants import Scalar, Word
+from chyff.recursion.currents import Currents
 from chyff.recursion.source import NumberSource
 
 
-class Pions:
+class Pions(Currents):
     """The planar graphs with propagators -1/s_I and even vertices s_{1,3,5,…}, of every other line.
 
     That vertex is Σ ±s_B over the runs B of neighbouring lines, with + for an odd run. So with M(P) the
@@ -16,8 +17,10 @@ class Pions:
     and no sum over partitions is left. That sum vanishes for an odd P, which gives M(P).
     """
 
+    name, polarized, even, cost = "pion", False, True, 0.08
+
     def __init__(self, source: NumberSource) -> None:
-        self.source = source
+        super().__init__(source)
         self._chains: dict[Word, Scalar] = {}
         self._currents: dict[Word, Scalar] = {}
         self._runs: dict[Word, Scalar] = {}
@@ -79,6 +82,15 @@ class Pions:
                 (self._chain(word), self._cut(word)), (source.one, source.minus_one)
             )
         return self._currents[word]
+
+
+class BiadjointScalars(Currents):
+    """Their amplitudes take two orders."""
+
+    name, polarized = "scalar", False
+
+    def ordered(self, orders: tuple[Word, ...]) -> Scalar:
+        return biadjoint(self.source, *orders)
 
 
 def biadjoint(source: NumberSource, alpha: Word, beta: Word) -> Scalar:

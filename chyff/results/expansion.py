@@ -6,21 +6,20 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from chyff.errors import InputError, LimitError
 from chyff.formula.evaluation import Evaluator
+from chyff.formula.monomials import monomials
 from chyff.formula.nodes import Formula, polarization_atom, product_of, sum_of
+from chyff.formula.pairs import for_any_mass
 from chyff.formula.quotient import SymbolicQuotient
 from chyff.formula.spelling import Speller, fraction
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
-from chyff.numerators.forms import HEAVY, LOCAL_FORMS
-from chyff.numerators.pairs import for_any_mass
-from chyff.results.monomials import monomials
 from chyff.subjects.record import ResultRecord
-from chyff.subjects.subject import NumeratorSubject, PairSubject, Subject
+from chyff.subjects.subject import Subject
 
 MAX_LEGS = 5
 
 
 def check_expansion(subject: Subject) -> None:
-    if subject.legs > MAX_LEGS and getattr(subject, "form", "") not in LOCAL_FORMS:
+    if subject.legs > MAX_LEGS and not subject.numerator_form.polynomial:
         raise LimitError(
             f"results with poles expand up to {MAX_LEGS} legs: use monomial_coefficient or compare instead"
         )
@@ -31,12 +30,12 @@ def expanded(result: ResultRecord) -> tuple[Formula, ...]:
     if not result.legs:
         return result.formulas
     check_expansion(result.subject)
-    if isinstance(subject := result.subject, PairSubject):
-        # H is no polynomial, and expands like any result with poles.
-        plain = Subject(subject.kind, subject.legs) if subject.form == HEAVY else subject.massless
-        return tuple(for_any_mass(f, result.legs) for f in expanded(ResultRecord(plain, result.formulas)))
-    if isinstance(result.subject, NumeratorSubject) and result.subject.form:
-        return (monomials(result.formulas[0], result.subject.orders[0]),)
+    subject = result.subject
+    if subject.pair:
+        massless = expanded(ResultRecord(subject.massless, result.formulas))
+        return tuple(for_any_mass(formula, result.legs) for formula in massless)
+    if subject.numerator_form.polynomial:
+        return (monomials(result.formulas[0], subject.orders[0]),)
     count = len(momentum_coordinates(result.legs))
     ring = fmpq_mpoly_ctx.get([f"x{k}" for k in range(count + len(polarization_coordinates(result.legs)))])
     variables = [SymbolicQuotient(x) for x in ring.gens()]

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from chyff.kinematics.invariants import Kinematics
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
-from chyff.reading.building import PointKeywords, point_options
+from chyff.reading.keywords import PointKeywords, point_options
 from chyff.reading.text import read_text
 from chyff.results import storage, values
 from chyff.rounded.value import RoundedValue
@@ -82,8 +82,8 @@ class Result(ResultRecord):
     ) -> NumericEntry | list[list[ExactEntry]] | list[list[RoundedValue]] | list[list[NumericEntry]]:
         """The value at a point; for a matrix, a list of rows.
 
-        `at` is anything that `as_point` reads, with its keywords `helicities`, `metric`, `normalisation`,
-        `event`, `mass`, `mass_squared` and `pair`. An exact point gives a Fraction or a residue 0..p-1, and a
+        `at` is anything that `as_point` reads, with all its keywords, such as `helicities`, `prime` and
+        `pair`. An exact point gives a Fraction or a residue 0..p-1, and a
         rounded one a `RoundedValue`. A `Kinematics` gives its own kind of number, with no check. For a local
         residue, `at` maps each parameter to its value. `order` asks for another order of the legs of a
         numerator or of an amplitude with one order.

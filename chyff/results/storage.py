@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
-from dataclasses import asdict, replace
+from dataclasses import replace
 from fractions import Fraction
 from math import factorial
 from typing import Any
@@ -16,17 +16,16 @@ from chyff.errors import InputError
 from chyff.files import write_atomically
 from chyff.formula.encoding import Decoder, encoded
 from chyff.kinematics.point import Point
-from chyff.numerators.forms import HEAVY, check_formula_legs, checked_order, local_form
 from chyff.numerators.graphs import read_graph
-from chyff.subjects.definition import checked_legs, define, define_numerator, read_order
+from chyff.subjects.commands import KINDS, ask, request_of
+from chyff.subjects.orders import checked_legs, read_order
 from chyff.subjects.record import ResultRecord
-from chyff.subjects.subject import KINDS, NumeratorSubject, PairSubject, Subject
+from chyff.subjects.subject import Subject
 
 FORMAT = "chyff-result"
 VALUE_FORMAT = "chyff-value"
 VERSION = 3
 """Version 2 adds local numerators and graphs, and 3 a massive pair. A file has the first that can hold it."""
-_VERSIONS = {Subject: 1, NumeratorSubject: 2, PairSubject: 3}
 MAX_BYTES = 2**29
 """The largest expansion takes about 150 bytes for each of its 3,000,000 monomials."""
 CONVENTIONS = "s(I) = (sum of the k_i in I)^2/2, so s(i,j) = k_i.k_j; F_i = k_i e_i - e_i k_i"
@@ -35,7 +34,7 @@ _MASSIVE = "; legs 1 and n have any mass m, and s(I) is less by m^2/2 if I holds
 
 def to_json(result: ResultRecord) -> str:
     """The same text for equal results, with one line for each term of a sum."""
-    conventions = CONVENTIONS + _MASSIVE * isinstance(result.subject, PairSubject)
+    conventions = CONVENTIONS + _MASSIVE if result.subject.pair else CONVENTIONS
     head = _header(FORMAT, result.subject) | {"conventions": conventions}
     lines = [f"{json.dumps(key)}: {json.dumps(value)}," for key, value in head.items()]
     bodies = []
@@ -76,8 +75,8 @@ def from_json(text: str, path: str | os.PathLike[str]) -> ResultRecord:
 
 
 def _header(name: str, subject: Subject) -> dict[str, Any]:
-    fields = {key: value for key, value in asdict(subject).items() if value or key == "legs"}
-    return {"format": name, "version": _VERSIONS[type(subject)], **fields}
+    fields = {key: value for key, value in subject.fields.items() if value or key == "legs"}
+    return {"format": name, "version": subject.version, **fields}
 
 
 def _compact(node: Any) -> str:
@@ -109,7 +108,7 @@ def _result(content: Any) -> ResultRecord:
     if not isinstance(formulas, list) or len(formulas) != count:
         raise InputError(f'the file is damaged: "formulas" must be a list of {count}')
     return ResultRecord(
-        subject, tuple(map(Decoder(subject.legs, getattr(subject, "form", "") == HEAVY), formulas))
+        subject, tuple(map(Decoder(subject.legs, subject.numerator_form.line is not None), formulas))
     )
 
 
@@ -129,43 +128,34 @@ def _subject(content: dict[str, Any]) -> Subject:
         return Subject(kind, 0, expression, ideal=field("ideal", ""), variables=variables)
     legs = checked_legs(content.get("legs"))
     orders = tuple(read_order(order, legs, whole=False) for order in field("orders", []))
-    if content["version"] == 3:
-        return _with_pair(
-            kind, legs, expression, orders, field("pair", ""), field("form", ""), content.get("graph")
-        )
-    if "pair" in content or content.get("form") == HEAVY:
-        raise InputError("the file is damaged: a massive pair needs format version 3")
-    if kind != "numerator":
-        if content["version"] != 1:
-            raise InputError(
-                f"the file is damaged: format version {content['version']} is that of numerators"
-            )
-        return Subject(kind, legs, expression, orders)
-    if list(map(len, orders)) != [legs]:
-        raise InputError("the file is damaged: a numerator has one order")
-    if content["version"] == 1:
-        if expression or content.keys() & {"form", "graph"}:
-            raise InputError("the file is damaged: format version 1 has no form, graph or theory")
-        return Subject(kind, legs, expression, (checked_order(orders[0], ""),))
-    form = local_form(field("form", "") or None, expression or None)
     graph = read_graph(content["graph"], legs) if "graph" in content else None
-    if not form and graph is None:
-        raise InputError("the file is damaged: format version 2 needs a local form or a graph")
-    if form:
-        check_formula_legs(legs, form)
-    return NumeratorSubject(kind, legs, expression, (checked_order(orders[0], form),), form=form, graph=graph)
-
-
-def _with_pair(
-    kind: str, legs: int, theory: str, orders: tuple[tuple[int, ...], ...], pair: str, form: str, graph: Any
-) -> Subject:
-    """It is defined anew, and must come out as it stands."""
-    if kind == "numerator" and len(orders) == 1:
-        subject = define_numerator(legs, form=form or None, graph=graph, pair=pair).subject
-        subject = replace(subject, orders=(checked_order(read_order(orders[0], legs), form),))
-    else:
-        subject = define(kind, legs, theory, orders, pair=pair, heavy=form == HEAVY).subject
-    assert isinstance(subject, PairSubject)
-    if (subject.expression, subject.orders, subject.form) != (theory, orders, form):
-        raise InputError("the file is damaged: its theory, orders and form do not go together")
+    subject = Subject(
+        kind, legs, expression, orders, pair=field("pair", ""), form=field("form", ""), graph=graph
+    )
+    if subject.version != content["version"]:
+        raise InputError(
+            f"the file is damaged: it says version {content['version']}, but its pair, form, graph and "
+            f"theory are those of format version {subject.version}"
+        )
+    if subject.theory is not None:
+        _check_consistent(subject)
+    elif subject.pair or subject.form or graph is not None:
+        raise InputError(f"the file is damaged: the command {kind} has no pair, form or graph")
     return subject
+
+
+def _check_consistent(subject: Subject) -> None:
+    """A numerator or an amplitude is asked for anew, and must come out as it stands."""
+    if subject.kind == "numerator":
+        if list(map(len, subject.orders)) != [subject.legs]:
+            raise InputError("the file is damaged: a numerator has one order")
+        choice = {"form": subject.form, "theory": subject.expression, "pair": subject.pair}
+        request = ask(
+            "numerator", subject.legs, graph=subject.graph, **{k: v for k, v in choice.items() if v}
+        )
+        request.check_formula()
+        asked = replace(request.subject, orders=(subject.numerator_form.checked_order(subject.orders[0]),))
+    else:
+        asked = request_of(subject).subject
+    if asked != subject:
+        raise InputError("the file is damaged: its theory, orders and form do not go together")

@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpq
 
 from chyff.engine.exact import Value, exact_values
-from chyff.engine.run import running
+from chyff.engine.run import Run, running
 from chyff.engine.solutions import Solutions
 from chyff.errors import InputError, PoleError
 from chyff.formula.evaluation import Arithmetic, Evaluator
@@ -22,16 +22,20 @@ from chyff.formula.spelling import fraction
 from chyff.integrands.poles import Poles
 from chyff.kinematics.field import Field
 from chyff.kinematics.invariants import Kinematics, Scalar, channel
-from chyff.kinematics.masses import checked_pair, shell_of, squared_mass, with_scalars
+from chyff.kinematics.masses import shell_of, squared_mass
 from chyff.kinematics.notices import warn
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
+from chyff.kinematics.scalars import checked_prime
 from chyff.kinematics.signs import metric_signs
 from chyff.kinematics.vectors import momenta_and_polarizations, unbounded
-from chyff.reading.building import PointOptions
+from chyff.lines import VECTORS, Line, line_named
+from chyff.reading.building import UNUSED_METRIC, Reading
+from chyff.reading.keywords import PointOptions
 from chyff.reading.points import read
 from chyff.rounded.value import caution
-from chyff.subjects.definition import Order, read_order, redefine
+from chyff.subjects.commands import request_of
+from chyff.subjects.orders import Order, read_order
 from chyff.subjects.record import ResultRecord
 from chyff.subjects.subject import Subject
 
@@ -49,20 +53,17 @@ def evaluate(
     momenta: Any,
     polarizations: Any,
     options: PointOptions,
+    seed: int = 0,
 ) -> Any:
-    """See `Result.evaluate`."""
+    """See `Result.evaluate`. The seed is that of the primes and the lines of a limit."""
     if (at is None) == (momenta is None) or (momenta is None and polarizations is not None):
         raise InputError("give either a point, or momenta and their polarizations")
     labels = _labels(result.subject, order)
     if not result.legs:
-        return _at_parameters(result.formulas[0], at)
-    options, notes = replace(options, legs=result.legs), list[str]()
-    if getattr(result.subject, "pair", "") == "scalar" and options.pair is None:
-        options = replace(options, pair="scalar")
-    elif (own := getattr(result.subject, "pair", "")) and checked_pair(options.pair or own) != own:
-        raise InputError(f"the result is that of a {own} pair, not of a {options.pair} one")
-    # With these, the numbers are read as a point, whatever their kind.
-    as_given = (options.helicities, options.normalisation, options.event) == (None, None, None)
+        return _at_parameters(result.formulas[0], at, options)
+    options, notes = _for_subject(result.subject, options), list[str]()
+    # With any other option, the numbers are read as a point, whatever their kind.
+    as_given = options.given.keys() <= {"metric", "mass", "mass_squared", "pair"}
     try:
         if momenta is not None and as_given:
             values = _at_vectors(result, labels, momenta, polarizations, options, notes)
@@ -70,19 +71,21 @@ def evaluate(
             _check_legs(result, at.legs)
             if (options.mass, options.mass_squared) != (None, None):
                 raise InputError("a Kinematics takes no mass: its k_1·k_n is p_1·p_n + m² already")
-            values = _numeric(result.formulas, labels, _paired(at, options))
+            if options.metric is not None:
+                notes.append(UNUSED_METRIC)
+            values = _numeric(result.formulas, labels, _line(options).tables(at))
         else:
             if momenta is not None:
                 at = {"momenta": momenta, "polarizations": polarizations}
                 options = replace(
                     options, metric="mostly-minus" if options.metric is None else options.metric
                 )
-            point, assumed = read(at.point if isinstance(at, Solutions) else at, options)
-            if point.mass_squared:
-                result.subject.check_mass()
-            values = (
-                _exact(result, point, labels) if isinstance(point, Point) else _rounded(result, point, labels)
-            )
+            point, assumed = read_for(result.subject, at.point if isinstance(at, Solutions) else at, options)
+            with running("eval", {"seed": seed}) as run:
+                if isinstance(point, Point):
+                    values = _exact(result, point, labels, run)
+                else:
+                    values = _rounded(result, point, labels, run)
             notes += filter(None, [*assumed, caution(values)])
     except ZeroDivisionError:
         raise PoleError(
@@ -90,6 +93,20 @@ def evaluate(
         ) from None
     warn(*notes)
     return shaped(result.subject, values)
+
+
+def read_for(subject: Subject, source: object, options: PointOptions) -> Reading:
+    """A point with the subject's legs and its line, and with a mass only if that means something for it."""
+    reading = read(source, _for_subject(subject, options))
+    if reading.point.mass_squared:
+        subject.check_mass()
+    return reading
+
+
+def _for_subject(subject: Subject, options: PointOptions) -> PointOptions:
+    if subject.pair and options.pair is not None and line_named(options.pair) != subject.line:
+        raise InputError(f"the result is that of a {subject.pair} pair, not of a {options.pair} one")
+    return replace(options, legs=subject.legs, pair=subject.pair or options.pair)
 
 
 def shaped(subject: Subject, values: Sequence[Any]) -> Any:
@@ -114,7 +131,7 @@ def _labels(subject: Subject, order: Order | None) -> list[int]:
     return [new for _, new in sorted(zip(subject.orders[0], wanted, strict=True))]
 
 
-def _exact(result: ResultRecord, point: Point, labels: list[int]) -> list[Value]:
+def _exact(result: ResultRecord, point: Point, labels: list[int], run: Run) -> list[Value]:
     probe = partial(formula_values, result.formulas, labels)
     if point.prime is None:
         try:
@@ -123,15 +140,13 @@ def _exact(result: ResultRecord, point: Point, labels: list[int]) -> list[Value]
         except ZeroDivisionError:
             pass  # the denominator that vanishes may cancel in the sum
     poles = _poles(result.subject, labels)
-    with running("eval", {}) as run:
-        return exact_values(probe, lambda: poles, point, run)
+    return exact_values(probe, lambda: poles, point, run)
 
 
-def _rounded(result: ResultRecord, point: RoundedPoint, labels: list[int]) -> list[Any]:
+def _rounded(result: ResultRecord, point: RoundedPoint, labels: list[int], run: Run) -> list[Any]:
     from chyff.rounded.evaluation import rounded_values
 
-    with running("eval", {}) as run:
-        return rounded_values(_calculation(result, labels), point, run)
+    return rounded_values(_calculation(result, labels), point, run)
 
 
 def _at_vectors(
@@ -147,27 +162,23 @@ def _at_vectors(
     k, e = momenta_and_polarizations(momenta, polarizations)
     signs = metric_signs("mostly-minus" if options.metric is None else options.metric, len(k[1]))
     _check_legs(result, len(k))
-    if _has_scalars(options):
+    if not _line(options).polarized:
         e = {leg: row for leg, row in e.items() if 1 < leg < len(k)}
     square = squared_mass(options.mass, options.mass_squared, Field(None))
     if square:
         result.subject.check_mass()
     # The formula of a pair holds for any mass, so the momenta may tell it.
-    shell = None if square is None and hasattr(result.subject, "pair") else shell_of(square or 0, signs)
+    shell = None if square is None and result.subject.pair else shell_of(square or 0, signs)
 
     def formulas(kinematics: Kinematics) -> list[Scalar]:
-        return _numeric(result.formulas, labels, _paired(kinematics, options))
+        return _numeric(result.formulas, labels, _line(options).tables(kinematics))
 
     calculation = replace(_calculation(result, labels), balls=formulas, probe=formulas)
     return vector_values(formulas, calculation, k, e, signs, notes, shell)
 
 
-def _has_scalars(options: PointOptions) -> bool:
-    return options.pair is not None and checked_pair(options.pair) == "scalar"
-
-
-def _paired(kinematics: Kinematics, options: PointOptions) -> Kinematics:
-    return with_scalars(kinematics) if _has_scalars(options) else kinematics
+def _line(options: PointOptions) -> Line:
+    return VECTORS if options.pair is None else line_named(options.pair)
 
 
 def _calculation(result: ResultRecord, labels: list[int]) -> Calculation:
@@ -183,7 +194,7 @@ def _check_legs(result: ResultRecord, legs: int) -> None:
 
 
 def _poles(subject: Subject, labels: list[int]) -> Poles | None:
-    poles = redefine(subject).quantity.poles() if subject.kind in ("numerator", "amplitude") else None
+    poles = None if subject.theory is None else request_of(subject).quantity.poles()
     if poles is None:
         return None
     return {channel([labels[leg - 1] for leg in old], subject.legs): order for old, order in poles.items()}
@@ -208,11 +219,21 @@ def _exactly(value: Scalar) -> Scalar:
     return Fraction(value) if isinstance(value, int) else value
 
 
-def _at_parameters(formula: Formula, values: Any) -> Scalar:
+def _at_parameters(formula: Formula, values: Any, options: PointOptions) -> Scalar:
     if not isinstance(values, Mapping):
         raise InputError("a local residue is evaluated at a mapping from its parameters to numbers")
+    if unused := [name for name in options.given if name != "prime"]:
+        warn(f"a local residue has parameters and no legs, so it does not use {' or '.join(unused)}")
     exact = {name: _exactly(x) for name, x in values.items()}
+    if options.prime is not None:
+        field = Field(checked_prime(options.prime))
+        residues = {name: field.number(x, name) for name, x in exact.items()}
+        return int(_arithmetic(formula, field.number(1, "one"), residues))
+    return _arithmetic(formula, next(iter(exact.values()), Fraction(0)) * 0 + 1, exact)
+
+
+def _arithmetic(formula: Formula, one: Scalar, values: Mapping[str, Scalar]) -> Scalar:
     try:
-        return Arithmetic(next(iter(exact.values()), Fraction(0)) * 0 + 1, exact)(formula)
+        return Arithmetic(one, values)(formula)
     except ZeroDivisionError:
         raise PoleError("pole: the denominator vanishes at these values of the parameters") from None

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chyff.recursion.amplitudes import Recursion
 from chyff.recursion.compiled import whole_tape
 from chyff.recursion.tape import LANES, ProductTape
-from chyff.recursion.theories import Recursion
 from chyff.recursion.threads import share
 from chyff.rounded.traced import float_tape
 from reconstruct.field.registers import aligned_registers
@@ -88,7 +88,7 @@ class FloatAmplitude:
         """Whether the amplitude is always 0. Gluons need two of each helicity, and photons conserve it."""
         recursion, plus = self.recursion, self.helicities.count(1)
         if recursion.polarized:
-            fewest = recursion.legs / 2 if "nlsm" in recursion.theories else 2
+            fewest = recursion.legs / 2 if any(kind.even for kind in recursion.currents) else 2
             return min(plus, recursion.legs - plus) < fewest
         # Odd pions, or two orders with no graph in common, leave nothing to compute.
         return not len(whole_tape(recursion).code)

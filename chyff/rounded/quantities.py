@@ -26,7 +26,7 @@ def quantity_values(
 ) -> list[RoundedValue]:
     """The values in floating point, which do not depend on the method. See `rounded_values`."""
     chosen = rounded_plan(quantity, method)
-    recursion = getattr(quantity, "recursion", None)
+    recursion = quantity.recursion
     calculation = Calculation(
         partial(recursion_on_balls, recursion)
         if chosen.method == "recursion"

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from chyff.kinematics.invariants import channel
 from chyff.kinematics.repair import step
+from chyff.recursion.amplitudes import Recursion
 from chyff.recursion.source import Word
 from chyff.recursion.tape import IS_ZERO, RECIPROCAL, ProductTape, Recorder, record
-from chyff.recursion.theories import Recursion
 
 METRIC = (1, -1, -1, -1)
 
@@ -138,7 +138,7 @@ def _amplitude(
                 scales.append(scale)
     _give_invariants(recorder, k, e, 1 if textbook else 0.5)
     amplitude = TracedSum(recorder, recursion.values(recorder), [recorder.one])
-    return [prod(scales * recursion.theories.count("yang-mills"), start=amplitude).value]
+    return [prod(scales * sum(kind.polarized for kind in recursion.currents), start=amplitude).value]
 
 
 def _spinors(

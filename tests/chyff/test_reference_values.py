@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from chyff.engine.plan import amplitude_reach
+from chyff.theories import THEORIES
 from tests.helpers import DATA, cli
 
 VALUES, BEYOND = (json.loads((DATA / name).read_text()) for name in ("values.json", "beyond.json"))
@@ -10,7 +10,7 @@ VALUES, BEYOND = (json.loads((DATA / name).read_text()) for name in ("values.jso
 
 def by_each_method(entry):
     kind, legs, name, *_ = command = entry["command"]
-    both = "--at" in command and (kind == "numerator" or (kind == "amplitude" and amplitude_reach(name) > 11))
+    both = "--at" in command and (kind == "numerator" or (kind == "amplitude" and THEORIES[name].currents))
     for flags in [["--method", "duality"], ["--method", "recursion"]] if both else [[]]:
         marks = [pytest.mark.slow] if legs == "10" and "recursion" not in flags else []
         yield pytest.param(command + flags, entry["value"], marks=marks, id=" ".join(command + flags))

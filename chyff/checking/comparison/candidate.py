@@ -25,7 +25,6 @@ from chyff.kinematics.invariants import Kinematics
 from chyff.numerators.graphs import Word, half_ladder
 from chyff.results import storage
 from chyff.subjects.record import ResultRecord
-from chyff.subjects.subject import NumeratorSubject, PairSubject
 from reconstruct import FieldArray
 
 MAX_SET_LEGS = 8
@@ -102,15 +101,12 @@ class Candidate:
             self._keep(order, number(thing))
             return
         subject = item.subject
-        if isinstance(subject, PairSubject):
-            if subject.pair == "scalar":
-                raise InputError(f"the {subject} is not one of gluons: `verify` checks it")
-            subject = subject.massless
-        graph = subject.graph if isinstance(subject, NumeratorSubject) else None
+        if subject.line is not None and not subject.line.polarized:
+            raise InputError(f"the {subject} is not one of gluons: `verify` checks it")
         if (
             subject.legs != self.legs
             or subject.kind == "matrix"
-            or graph not in (None, half_ladder(self.legs))
+            or subject.graph not in (None, half_ladder(self.legs))
         ):
             raise InputError(f"the {subject} is not a half ladder of {self.legs} legs")
         own = subject.orders[0] if subject.kind == "numerator" else None

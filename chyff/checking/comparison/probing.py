@@ -23,10 +23,9 @@ from chyff.formula.nodes import Atom, Chain, Mandelstam, Symbol, Trace, atoms
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
 from chyff.kinematics.sampling import generator
 from chyff.kinematics.scalars import whole_number
-from chyff.numerators.pairs import scalar_pair
+from chyff.lines import VECTORS
 from chyff.results.result import Result
 from chyff.subjects.record import ResultRecord
-from chyff.subjects.subject import PairSubject
 from reconstruct import random_prime
 
 _PRIME_BITS = 62
@@ -91,7 +90,7 @@ class _Sides:
         self._result, self._other, self._seed = result, other, seed
         self._evaluator = cache(self._new_evaluator)
         self.theirs = cache(self._theirs)
-        self.notation = Notation(result.legs, _parameters(result), isinstance(result.subject, PairSubject))
+        self.notation = Notation(result.legs, _parameters(result), bool(result.subject.pair))
         if isinstance(other, ResultRecord):
             if other.legs != result.legs:
                 raise InputError(
@@ -177,7 +176,7 @@ class _Sides:
         # No result holds an ε_i·ε_i, but an expression may.
         squares = draw((leg, leg) for leg in range(1, legs + 1))
         whole = Kinematics(legs, tables["kk"], tables["ek"], {**tables["ee"], **squares})
-        return scalar_pair(whole) if getattr(self._result.subject, "pair", "") == "scalar" else whole
+        return (self._result.subject.line or VECTORS).independent(whole)
 
 
 class _Massive(Kinematics):

@@ -10,14 +10,14 @@ import chyff
 from benchmarks.matrix_algebra import MatrixAlgebra
 from chyff.algebra.lanes.program import LaneProgram
 from chyff.algebra.punctures import Punctures
+from chyff.analytic.master_form import MasterCoefficients
+from chyff.analytic.pfaffian_form import PfaffianCoefficients
 from chyff.engine.quantities import AllNumerators, Integrals, ReductionMatrix, Residue
 from chyff.engine.sampler import Sampler
 from chyff.engine.solutions import probe
 from chyff.integrands import PT, C, Pf, PfA, PfPsi, ee, projector, s, z
 from chyff.integrands.language import read_expression
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
-from chyff.numerators.master_form import MasterCoefficients
-from chyff.numerators.pfaffian_form import PfaffianCoefficients
 from tests.helpers import PRIME
 
 

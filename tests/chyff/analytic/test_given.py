@@ -7,7 +7,7 @@ import pytest
 import chyff
 from chyff.analytic.integral import reconstructions
 from chyff.results.storage import to_json
-from chyff.subjects.definition import define
+from chyff.subjects.commands import ask
 from tests.helpers import DATA, PRIME
 
 A, B = "(s(1,2)+s(2,3)+2*s(3,4)+s(4,5)+s(1,5))", "(s(1,3)-7*s(2,4)+s(1,2))"
@@ -84,7 +84,8 @@ def test_small_factors_give_the_bytes_of_the_first_release(kind):
 
 
 def test_the_plan_leaves_the_factor_out():
-    jobs = (define("integral", 5, text)[1:] for text in (f"{P}^2", f"{P}^2*{A}^100"))
+    requests = (ask("integral", 5, text) for text in (f"{P}^2", f"{P}^2*{A}^100"))
+    jobs = ((request.quantity, request.expression) for request in requests)
     plain, large = (reconstructions(*job) for job in jobs)
     assert plain == large
 

@@ -9,7 +9,7 @@ import chyff
 from chyff.analytic import integral, symbolic
 from chyff.engine.rational import rational_values
 from chyff.engine.solutions import probe
-from chyff.subjects.definition import define
+from chyff.subjects.commands import ask
 
 PRIME = 2**61 - 1
 
@@ -34,13 +34,13 @@ def test_fractions_are_the_values_modulo_a_prime(kind, seed):
     rng, legs = random.Random(seed), 4 + seed % 3
     pairs = chyff.kinematics.invariants.momentum_coordinates(legs)
     point = chyff.Point(legs, {pair: Fraction(rng.randint(1, 10**4), rng.randint(1, 9)) for pair in pairs})
-    assert agrees(define(kind, legs, function(rng, legs)).quantity, point)
+    assert agrees(ask(kind, legs, function(rng, legs)).quantity, point)
 
 
 @pytest.mark.parametrize("legs", [4, 5])
 @pytest.mark.parametrize("theory", ["yang-mills", "gravity", "df2", "galileon"])
 def test_integrals_in_fractions(legs, theory):
-    assert agrees(define("amplitude", legs, theory).quantity, chyff.point(legs, seed=3))
+    assert agrees(ask("amplitude", legs, theory).quantity, chyff.point(legs, seed=3))
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_integrals_in_fractions(legs, theory):
     ],
 )
 def test_special_and_large_jobs_are_left_to_the_primes(text, point):
-    assert rational_values(define("residue", point.legs, text).quantity, point) is None
+    assert rational_values(ask("residue", point.legs, text).quantity, point) is None
 
 
 @pytest.mark.parametrize("kind", ["residue", "matrix"])
@@ -71,7 +71,8 @@ def test_symbolic_formulas_are_those_of_probes(monkeypatch, kind, seed):
 
 def test_which_jobs_are_symbolic():
     def is_symbolic(*job):
-        return integral.small_formulas(*define(*job)[1:]) is not None
+        request = ask(*job)
+        return integral.small_formulas(request.quantity, request.expression) is not None
 
     assert is_symbolic("matrix", 5, "1/z3") and is_symbolic("residue", 4, "(z2-1)/z2^3")
     assert not is_symbolic("residue", 5, "1/(z2+z3+7)^10")

@@ -129,13 +129,17 @@ def test_files_that_are_not_jobs(tmp_path, text, message):
 
 
 def test_a_task_that_fails_late_does_not_hold_up_the_rest(tmp_path, monkeypatch):
-    def numerator(legs, progress=None, **keywords):
-        if progress:
-            raise BudgetError("too many probes")
+    def formulas(request, run):
+        if run.progress is None:
+            return [], 0
+        raise BudgetError("too many probes")
 
-    monkeypatch.setattr("chyff.api.numerator", numerator)
+    monkeypatch.setattr("chyff.subjects.requests.NumeratorRequest.formulas", formulas)
     status, out, err = cli("run", write_job(tmp_path, GOOD, SCAN))
-    assert (status, err) == (2, f"chyff: {tmp_path / 'n4.json'} was not written: too many probes\n")
+    assert (status, err) == (
+        2,
+        f"chyff: {tmp_path / 'n4.json'} was not written: the result is too large: too many probes\n",
+    )
     assert out.endswith("at 3 points: done\n")
     assert {path.name for path in tmp_path.iterdir()} == {"job.toml", "job.toml.store", "rows.csv"}
 

@@ -15,7 +15,7 @@ from chyff.batch.runner import run_job
 from chyff.engine.plan import plan
 from chyff.engine.run import Run
 from chyff.independent import berends_giele
-from chyff.subjects.definition import define
+from chyff.subjects.commands import ask
 from tests.chyff.batch.support import PRIME, Counting, read_rows, stored, write_job, write_points
 from tests.helpers import cli
 
@@ -107,7 +107,7 @@ def test_lanes_take_any_mixture_of_points(method):
     unpolarised = Point(5, tables["kk"])
     points += [harmless, pole, unpolarised]
     rng.shuffle(points)
-    quantity = define("amplitude", 5, "yang-mills").quantity
+    quantity = ask("amplitude", 5, "yang-mills").quantity
     programs = values.programs_for(replace(plan(quantity, method), lanes=True))
     answers = values.batch_values(quantity, method, programs, points, Run())
     for point, answer in zip(points, answers, strict=True):

@@ -139,14 +139,14 @@ def test_a_signal_stops_a_job_with_advice(tmp_path, number, workers):
 # Factoring a product of two 500-bit primes: one call of FLINT that holds the interpreter's lock for ever.
 STUCK = """
 import flint
-from chyff.cli import main, numerator_actions
+from chyff.cli import actions, main
 
 def stuck(*arguments):
     number = flint.fmpz((2**521 - 1) * (2**607 - 1))
     print("stuck", flush=True)
     number.is_prime(), number.factor()
 
-numerator_actions.numerator = stuck
+actions.compute = stuck
 main()
 """
 

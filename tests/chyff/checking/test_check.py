@@ -13,7 +13,7 @@ import sympy
 import chyff
 from chyff.formula.nodes import Sum, product_of
 from tests.chyff.export import consumers
-from tests.helpers import cli
+from tests.helpers import DATA, cli
 
 
 @cache
@@ -204,3 +204,18 @@ def test_bad_input(arguments, text, message, tmp_path):
 def test_a_graph_is_no_half_ladder():
     with pytest.raises(chyff.InputError, match="not a half ladder"):
         chyff.check_numerator(5, chyff.numerator(5, form="local", graph="[[1,2],[3,4]]"))
+
+
+def test_a_numerator_in_the_trace_basis_is_told_so():
+    status, out, _ = cli("check", 4, DATA / "printed/trace-basis.m")
+    assert status == 1
+    assert out.startswith("not valid as it stands") and "nested commutator [[1,2],3] is valid" in out
+
+
+def test_a_numerator_in_the_trace_basis_at_six_legs():
+    """A Lie element of five letters is a fifth of its nested commutator, which drops what is symmetric."""
+    fifth = f"({chyff.numerator(6, theory='nlsm', form='symmetric').to_sympy()})/5"
+    symmetric = "+".join(f"(k{leg}.k6)^4" for leg in range(1, 6))
+    found = chyff.check_numerator(6, f"{fifth} + {symmetric}", "nlsm")
+    assert not found and "nested commutator [[[[1,2],3],4],5] is valid" in str(found)
+    assert "commutator" not in str(chyff.check_numerator(6, f"{fifth} + (k1.k2)^4", "nlsm"))

@@ -11,13 +11,13 @@ from chyff import cores
 from chyff.engine import plan as planner
 from chyff.engine.plan import plan
 from chyff.engine.quantities import AllNumerators
-from chyff.subjects.definition import define
+from chyff.subjects.commands import ask
 from tests.chyff.batch.support import write_job
 from tests.helpers import DATA, PRIME, cli
 
 
 def amplitude(legs, theory):
-    return define("amplitude", legs, theory).quantity
+    return ask("amplitude", legs, theory).quantity
 
 
 @pytest.fixture

@@ -9,7 +9,6 @@ import pytest
 
 import chyff
 import reconstruct
-from chyff.engine.exact import fingerprint
 from chyff.engine.lines import vanishing_channels
 from chyff.independent import berends_giele, klt
 from tests.helpers import PRIME, analytic_numerator, cli, small_point
@@ -167,4 +166,4 @@ def test_the_primes_depend_on_the_point():
         return next(iter(shared._by_prime))
 
     points = [chyff.point(4, seed=seed) for seed in range(3)]
-    assert len(set(map(fingerprint, points))) == len(set(map(first_prime, points))) == 3
+    assert len({point._fingerprint for point in points}) == len(set(map(first_prime, points))) == 3

@@ -11,7 +11,7 @@ import pytest
 import chyff
 from chyff import InputError, Point
 from chyff.independent import berends_giele, klt
-from chyff.integrands.theories import THEORIES
+from chyff.theories import THEORIES
 from tests import explicit, feynman
 from tests.helpers import PRIME
 from tests.symbolic import chain, equal, s
@@ -246,7 +246,7 @@ def test_soft_factors_tie_the_normalisations_of_n_and_n_minus_1_legs(legs):
 @pytest.mark.parametrize("legs", [4, pytest.param(5, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("theory", THEORIES)
 def test_analytic_amplitudes_have_the_same_values(theory, legs):
-    given = [orders(legs)[1] if kind == "full" else (3, 2) for kind in THEORIES[theory].orders]
+    given = [orders(legs)[1] if kind.whole else (3, 2) for kind in THEORIES[theory].orders]
     result = chyff.amplitude(legs, theory, orders=given)
     assert result.evaluate(solutions(legs)) == amplitude(legs, theory, *given)
 

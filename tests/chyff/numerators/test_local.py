@@ -13,8 +13,8 @@ import chyff
 from chyff.formula.evaluation import Evaluator
 from chyff.formula.nodes import Local, Mandelstam
 from chyff.independent import berends_giele, half_ladders, klt
-from chyff.numerators import ladders
 from chyff.results.storage import to_json
+from chyff.theories import gluons, ladders
 from reconstruct import FieldArray
 from tests.helpers import DATA, PRIME, cli
 
@@ -153,7 +153,10 @@ def test_random_graphs_against_the_definition(seed):
     graph, point = random_graph(rng, legs), chyff.point(legs, seed=seed, prime=rng.choice([PRIME, 2**61 - 1]))
     job = {"form": form, "theory": theory}
     expected = half_ladders.graph_numerator(
-        point.kinematics(), graph, symmetric=form != "local", theory=theory
+        point.kinematics(),
+        graph,
+        symmetric=form != "local",
+        ladder=half_ladders.pions if theory == "nlsm" else half_ladders.gluons,
     )
     assert chyff.numerator(legs, graph=graph, at=point, **job) == expected
     assert chyff.graph_numerator(legs, graph[::-1], at=point, **job) == -expected
@@ -178,7 +181,7 @@ def test_graphs_in_the_minimal_basis(legs, form, tmp_path):
 def test_arrays_agree_with_the_definition_past_twelve_inner_legs():
     here = chyff.point(11, prime=PRIME).kinematics()
     order = (1, *range(10, 1, -1), 11)
-    assert ladders.listed(ladders.values(here, "yang-mills", np.array([order], np.uint8))) == [
+    assert ladders.listed(gluons.GluonLadders().values(here, np.array([order], np.uint8))) == [
         half_ladders.gluons(here, order)
     ]
     here = chyff.point(16, prime=PRIME).kinematics()
@@ -197,7 +200,9 @@ def test_a_special_point_has_no_pole(form):
     with pytest.raises(chyff.PoleError):
         chyff.numerator(5, at=flat)
     ladder = (((1, 2), 3), 4)
-    expected = half_ladders.graph_numerator(flat.kinematics(), ladder, symmetric=form != "local", theory="")
+    expected = half_ladders.graph_numerator(
+        flat.kinematics(), ladder, symmetric=form != "local", ladder=half_ladders.gluons
+    )
     assert chyff.numerator(5, form=form, at=flat) == chyff.numerator(5, form=form).evaluate(flat) == expected
     assert chyff.numerator_array(5, form=form, at=flat)[0] == expected
 
@@ -251,7 +256,7 @@ def test_verify_rejects_a_change(legs, form, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 2', '"version": 1', "version 1 has no form"),
+        ('"version": 2', '"version": 1', "says version 1"),
         ('"version": 2', '"version": 4', "version 4"),
         ('"symmetric"', '"light"', "unknown form"),
         ('"numerator"', '"amplitude"', "damaged"),

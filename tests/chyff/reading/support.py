@@ -1,6 +1,6 @@
 """Short ways to read a point."""
 
-from chyff.reading.building import PointOptions
+from chyff.reading.keywords import PointOptions
 from chyff.reading.points import announced, read_written
 
 

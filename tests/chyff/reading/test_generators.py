@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from chyff.errors import InputError
-from chyff.reading.building import PointOptions
+from chyff.reading.keywords import PointOptions
 from chyff.reading.points import read, read_written
 from tests.chyff.rounded.support import event, les_houches, particles, written
 from tests.helpers import gzipped

@@ -8,11 +8,13 @@ import pytest
 import chyff
 from chyff.engine.lines import vanishing_channels
 from chyff.integrands.poles import pole_orders
-from chyff.recursion.theories import DOUBLE_COPIES, ORDERED
-from chyff.subjects.definition import define
+from chyff.subjects.commands import ask
 from tests.helpers import PRIME, small_point
 
 PRIMES = [PRIME, 1048583, 2**63 - 25, 2**31 - 1]
+
+ORDERED = ("biadjoint", "yang-mills", "nlsm")
+DOUBLE_COPIES = ("gravity", "born-infeld", "galileon")
 
 
 def random_orders(rng, legs, theory):
@@ -107,7 +109,5 @@ def test_the_same_missing_polarisation_is_named(missing):
 @pytest.mark.parametrize("theory", ORDERED)
 @pytest.mark.parametrize("legs", [4, 6, 8, 10])
 def test_an_ordered_amplitude_has_the_poles_of_its_integrand(theory, legs):
-    _, quantity, integrand = define(
-        "amplitude", legs, theory, random_orders(random.Random(legs), legs, theory)
-    )
-    assert list(quantity.poles().items()) == list(pole_orders(integrand, legs).items())
+    request = ask("amplitude", legs, theory, order=random_orders(random.Random(legs), legs, theory))
+    assert list(request.quantity.poles().items()) == list(pole_orders(request.expression, legs).items())

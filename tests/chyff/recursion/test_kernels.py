@@ -12,10 +12,13 @@ from chyff.kinematics.gaussian import Gaussian
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
 from chyff.kinematics.precision import ball, precision
 from chyff.recursion import compiled, tape
+from chyff.recursion.amplitudes import Numerators
 from chyff.recursion.balls import ball_values
+from chyff.recursion.gluons import Gluons
 from chyff.recursion.kernels import floats, modular, orders
+from chyff.recursion.scalars import Pions
 from chyff.recursion.source import NumberSource
-from chyff.recursion.theories import Numerators, amplitude_recursion
+from chyff.theories import THEORIES
 from reconstruct.field.registers import aligned_registers
 from tests.helpers import PRIME, small_point
 
@@ -76,11 +79,11 @@ def test_the_terms_of_the_momentum_kernel(count):
 
 def recursions(legs):
     order = tuple(random.Random(legs).sample(range(1, legs + 1), legs))
-    yield Numerators(legs, ("yang-mills",))
-    yield Numerators(legs, ("nlsm",), (((1, *range(legs - 2, 1, -1), legs - 1, legs), -1),))
-    yield amplitude_recursion("born-infeld", legs, ())
-    yield amplitude_recursion("biadjoint", legs, (order, order[::-1]))
-    yield from (amplitude_recursion(theory, legs, (order,)) for theory in ("yang-mills", "nlsm"))
+    yield Numerators(legs, (Gluons,))
+    yield Numerators(legs, (Pions,), (((1, *range(legs - 2, 1, -1), legs - 1, legs), -1),))
+    yield THEORIES["born-infeld"].recursion(legs, ())
+    yield THEORIES["biadjoint"].recursion(legs, (order, order[::-1]))
+    yield from (THEORIES[theory].recursion(legs, (order,)) for theory in ("yang-mills", "nlsm"))
 
 
 @pytest.mark.parametrize(("legs", "prime"), list(enumerate(PRIMES, 4)))
@@ -112,7 +115,7 @@ def test_many_points_of_which_some_are_special(prime):
 def test_a_vanishing_propagator_is_not_passed_over():
     source = NumberSource(small_point(8, 0, 1, PRIME).kinematics())
     with pytest.raises(ZeroDivisionError):
-        compiled.compiled_values(Numerators(8, ("yang-mills",)), source, 2)
+        compiled.compiled_values(Numerators(8, (Gluons,)), source, 2)
 
 
 @pytest.mark.parametrize(("legs", "limbs"), [(4, 4), (6, 6), (8, 4)])
@@ -131,7 +134,7 @@ def test_compiled_balls_hold_the_exact_values(legs, limbs):
 
 
 def test_compiled_balls_carry_the_radii_of_their_inputs_and_know_a_pole():
-    recursion, point = Numerators(6, ("yang-mills",)), chyff.point(6).kinematics()
+    recursion, point = Numerators(6, (Gluons,)), chyff.point(6).kinematics()
     with precision(256):
         wide = point.map(lambda _, __, x: acb(arb(int(x), 1e-20)))
         assert all(value.rel_accuracy_bits() < 75 for value in ball_values(recursion, 4, 1, wide))

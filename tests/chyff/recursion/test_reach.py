@@ -13,7 +13,7 @@ from flint import acb, nmod
 import chyff
 from chyff.independent import berends_giele
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
-from chyff.recursion.theories import amplitude_recursion
+from chyff.theories import THEORIES
 from tests.chyff.batch.support import Counting
 from tests.chyff.rounded.support import event, written
 from tests.helpers import PRIME
@@ -119,7 +119,7 @@ def test_a_long_job_reports_progress_stops_and_is_stored(tmp_path):
 def test_it_runs_on_scalars_of_any_kind(theory):
     point = chyff.point(6)
     recursion, exact = (
-        amplitude_recursion(theory, 6, (tuple(range(1, 7)),)),
+        THEORIES[theory].recursion(6, (tuple(range(1, 7)),)),
         chyff.amplitude(6, theory, at=point),
     )
 

@@ -12,10 +12,10 @@ import pytest
 
 import chyff
 from chyff.engine.run import Run
-from chyff.integrands.theories import THEORIES
 from chyff.kinematics.sampling import random_spinors
 from chyff.rounded.gaussian import gaussian_values
-from chyff.subjects.definition import define
+from chyff.subjects.commands import ask
+from chyff.theories import THEORIES
 from tests.chyff.rounded.support import (
     KINDS,
     event,
@@ -42,7 +42,7 @@ def rounded(legs, seed=0, digits=10, **options):
 
 def exact_value(kind, legs, expression, point, orders=()):
     """At the repaired point, by the paper's method modulo primes, which shares nothing with balls."""
-    quantity = define(kind, legs, expression, orders).quantity
+    quantity = ask(kind, legs, expression, **({"order": orders} if orders else {})).quantity
     probe = lambda kinematics: chyff.engine.solutions.probe(quantity, kinematics)  # noqa: E731
     return [complex(x.real, x.imag) for x in gaussian_values(probe, quantity.poles, point, Run())]
 

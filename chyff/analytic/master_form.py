@@ -6,17 +6,15 @@ from dataclasses import dataclass
 from itertools import permutations
 
 from chyff.algebra.punctures import Punctures
+from chyff.engine.quantities import Quantity
 from chyff.formula.nodes import Formula, Master
 from chyff.integrands.parke_taylor import projector
 from chyff.integrands.words import parke_taylor_integrals
 from chyff.kinematics.invariants import Scalar
 
-MAX_LEGS = 10
-"""There are (n-2)! coefficients to check: 40,320 at ten legs, and 362,880 at eleven."""
-
 
 @dataclass(frozen=True)
-class MasterCoefficients:
+class MasterCoefficients(Quantity):
     """The c_α that multiply `structures()`."""
 
     legs: int
@@ -28,6 +26,3 @@ class MasterCoefficients:
 
     def values(self, punctures: Punctures) -> list[Scalar]:
         return list(parke_taylor_integrals(punctures, projector(punctures, range(2, self.legs - 1))).values())
-
-    def poles(self) -> None:
-        return None

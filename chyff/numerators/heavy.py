@@ -20,9 +20,11 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from itertools import permutations
 from math import factorial, prod
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
-from chyff.errors import LimitError
+from chyff.engine.quantities import DirectQuantity, Quantity
+from chyff.engine.run import Run
+from chyff.errors import InputError
 from chyff.formula.atoms.chain import Chains
 from chyff.formula.nodes import (
     Chain,
@@ -36,76 +38,110 @@ from chyff.formula.nodes import (
     product_of,
     sum_of,
 )
+from chyff.formula.sub_words import splits
+from chyff.independent import heavy
 from chyff.kinematics.invariants import Kinematics, Scalar, Word
-from chyff.numerators import forms
+from chyff.lines import SCALARS
+from chyff.numerators.form import Form, Numerator, commas
 from chyff.numerators.graphs import Graph, ladder_terms
-from chyff.numerators.sub_words import splits
-
-MAX_VALUE_LEGS = {"numerator": 18, "all": 10, "yang-mills": 11, "gravity": 9}
-"""At each, a prime takes a few seconds."""
-MAX_FORMULA_LEGS = {"numerator": forms.MAX_FORMULA_LEGS[forms.HEAVY], "yang-mills": 7, "gravity": 7}
-"""Written out, H has 75 terms at seven legs, and 4,683 at nine; gravity at seven legs has 105 graphs."""
 
 
 @dataclass(frozen=True)
-class Heavy:
-    """`what` is a key of MAX_VALUE_LEGS, and `word` the order of the legs 2..n-1."""
+class HeavyNumerators(DirectQuantity):
+    """H of one order of the legs 2..n-1 or, if the word is empty, of all. Some poles are in v·k_E."""
 
     legs: int
-    what: str
     word: Word
 
     @property
-    def recursion(self) -> Self:
-        """It needs no scattering equations."""
-        return self
-
-    @property
     def outputs(self) -> int:
-        return factorial(self.legs - 2) if self.what == "all" else 1
+        return 1 if self.word else factorial(self.legs - 2)
 
     @property
     def seconds(self) -> float:
-        """Roughly, for one probe: each different sub-word costs about n²/5 µs."""
-        legs = self.legs
-        words = {"numerator": 2 ** (legs - 3), "yang-mills": 4.5 ** (legs - 3), "all": 3 * self.outputs}
-        return 1e-4 + 2e-7 * legs**2 * words.get(self.what, 20 * factorial(legs - 3))
-
-    def poles(self) -> None:
-        """Some are in v·k_E, which is no s_I."""
+        return _seconds(self.legs, 2 ** (self.legs - 3) if self.word else 3 * self.outputs)
 
     def __call__(self, kinematics: Kinematics) -> list[Scalar]:
-        numerator = _Numerators(kinematics)
-        if self.what in ("numerator", "all"):
-            return list(map(numerator, permutations(self.word) if self.what == "all" else [self.word]))
-        total = kinematics.zero
-        for signs, channels in _graphs(self.word, self.what == "yang-mills"):
+        words = [self.word] if self.word else permutations(range(2, self.legs))
+        return list(map(_Numerators(kinematics), words))
+
+
+@dataclass(frozen=True)
+class HeavyAmplitude(DirectQuantity):
+    """The sum over graphs of H to this power. It is ordered, by the word of the legs 2..n-1, if that is 1."""
+
+    legs: int
+    word: Word
+    power: int
+
+    @property
+    def seconds(self) -> float:
+        legs = self.legs
+        return _seconds(legs, 4.5 ** (legs - 3) if self.power == 1 else 20 * factorial(legs - 3))
+
+    def __call__(self, kinematics: Kinematics) -> list[Scalar]:
+        numerator, total = _Numerators(kinematics), kinematics.zero
+        for signs, channels in _graphs(self.word, self.power == 1):
             value = sum((numerator(word) * sign for word, sign in signs.items()), kinematics.zero)
-            above = value * value if self.what == "gravity" else value
+            above = value * value if self.power == 2 else value
             total = total + above / prod(map(kinematics.s, channels), start=kinematics.one)
         return [total * self._sign]
 
-    def check_formula(self) -> None:
-        if self.legs > (most := MAX_FORMULA_LEGS[self.what]):
-            raise LimitError(
-                f"this heavy-mass formula reaches {most} legs. Use --at for the value at a point"
-            )
-
     def formula(self) -> Formula:
-        self.check_formula()
-        numerator = cache(lambda word: _written_out(word, Velocity(self.legs)))
-        if self.what == "numerator":
-            return numerator(self.word)
-        terms = []
-        for signs, channels in _graphs(self.word, self.what == "yang-mills"):
+        numerator, terms = cache(lambda word: _written_out(word, Velocity(self.legs))), []
+        for signs, channels in _graphs(self.word, self.power == 1):
             value = sum_of(product_of([(numerator(word), 1)], sign) for word, sign in signs.items())
             below = ((Mandelstam(channel), -1) for channel in channels)
-            terms.append(product_of([*below, (value, 1 + (self.what == "gravity"))], self._sign))
+            terms.append(product_of([*below, (value, self.power)], self._sign))
         return sum_of(terms)
 
     @property
     def _sign(self) -> int:
-        return -1 if self.what == "yang-mills" and self.legs % 2 == 0 else 1
+        return -1 if self.power == 1 and self.legs % 2 == 0 else 1
+
+
+class HeavyForm(Form):
+    line = SCALARS
+    takes_graphs = False
+
+    def described(self, every: bool) -> str:
+        return f"{'all ' if every else ''}heavy-mass numerators"
+
+    def title(self, numerator: Numerator) -> str:
+        if not numerator.order:
+            return "heavy-mass numerators"
+        return f"heavy-mass numerator H({commas(numerator.order[1:-1])})"
+
+    def checked_order(self, word: Word) -> Word:
+        if (word[0], word[-1]) != (1, len(word)):
+            raise InputError(
+                f"an order with a heavy pair must start with 1 and end with {len(word)}, not {commas(word)}"
+            )
+        return word
+
+    def quantity(self, numerator: Numerator) -> Quantity:
+        return HeavyNumerators(numerator.legs, numerator.order[1:-1])
+
+    def formula(self, numerator: Numerator, run: Run, method: str) -> tuple[Formula, int]:
+        return _written_out(numerator.order[1:-1], Velocity(numerator.legs)), 0
+
+    def independent(self, numerator: Numerator, kinematics: Kinematics) -> Scalar:
+        return heavy.numerator(kinematics, numerator.order[1:-1])
+
+
+# At the most legs a prime takes a few seconds. Written out, H has 75 terms at seven legs, and 4,683 at nine.
+HEAVY = HeavyForm(
+    "heavy",
+    "the leading term for two scalars of a large mass, legs 1 and N",
+    max_legs=18,
+    max_all_legs=10,
+    max_formula_legs=9,
+)
+
+
+def _seconds(legs: int, sub_words: float) -> float:
+    """Each different sub-word costs about n²/5 µs."""
+    return 1e-4 + 2e-7 * legs**2 * sub_words
 
 
 class _Numerators:

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
-from chyff.errors import InputError
 from chyff.formula.nodes import (
     ZERO,
     Atom,
@@ -26,38 +25,7 @@ from chyff.formula.nodes import (
     product_of,
     sum_of,
 )
-from chyff.kinematics.invariants import Kinematics, Pair, Scalar
-from chyff.numerators.sub_words import written_out
-
-PAIRS = ("vector", "scalar")
-MASSIVE_THEORIES = ("yang-mills", "gravity", "biadjoint")
-
-
-def check_theory(theory: str, pair: str = "") -> None:
-    """Refuse a theory whose legs 1 and n cannot be massive, or cannot be this pair."""
-    if theory not in MASSIVE_THEORIES:
-        reason = {
-            "nlsm": "its pions are Goldstone bosons, and a mass breaks the symmetry that defines it",
-            "galileon": "a mass breaks the shift symmetry that defines it",
-            "born-infeld": "its photons carry no charge, and it has no matter for them to scatter off",
-        }.get(theory, "it has no matter that is minimally coupled to its gluons or gravitons")
-        raise InputError(
-            f"a massive pair means nothing in {theory}: {reason}. It is for {', '.join(MASSIVE_THEORIES)}"
-        )
-    if theory == "biadjoint" and pair == "vector":
-        raise InputError("the legs of biadjoint are all scalars, so its pair is no vector")
-
-
-def scalar_pair(kinematics: Kinematics) -> Kinematics:
-    """Of tables that have every polarisation."""
-    ends = (1, kinematics.legs)
-
-    def entry(name: str, pair: Pair, value: Scalar) -> Scalar:
-        if name == "kk" or not set(pair[:1] if name == "ek" else pair) & set(ends):
-            return value
-        return kinematics.one if (name, pair) == ("ee", ends) else kinematics.zero
-
-    return kinematics.map(entry)
+from chyff.formula.sub_words import written_out
 
 
 def for_scalars(formula: Formula, legs: int) -> Formula:

@@ -15,13 +15,11 @@ from math import prod
 
 from chyff.algebra.protocol import Element
 from chyff.algebra.punctures import Punctures
+from chyff.engine.quantities import Quantity
 from chyff.formula.nodes import Chain, Formula, Mandelstam, Momentum, Polarization, Product, Trace
 from chyff.integrands.cycles import cycle_covers, cycle_weight
 from chyff.integrands.parke_taylor import parke_taylor, projector
 from chyff.kinematics.invariants import Pair, Scalar, Word
-
-MAX_LEGS = 6
-"""At seven legs the 6,996 coefficients reach degree 15/15 in 14 variables."""
 
 _ONE = Fraction(1)
 
@@ -33,7 +31,7 @@ Parents = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class PfaffianCoefficients:
+class PfaffianCoefficients(Quantity):
     """The integrals that multiply `structures()`."""
 
     legs: int
@@ -41,7 +39,7 @@ class PfaffianCoefficients:
     @property
     def probes(self) -> int:
         """Roughly how many a reconstruction takes."""
-        return 7000 if self.legs == MAX_LEGS else 100
+        return 7000 if self.legs >= 6 else 100
 
     def structures(self) -> list[Formula]:
         return [
@@ -80,9 +78,6 @@ class PfaffianCoefficients:
             table = punctures.algebra.residues(list(map(head, chains)), [closed(*c) for c in closures])
             values += [value for row in table for value in row]
         return values
-
-    def poles(self) -> None:
-        return None
 
     def _structure(self, rho: Word, cycles: tuple[Word, ...], pairs: tuple[Pair, ...]) -> Formula:
         factors: list[tuple[Formula, int]] = [(Trace(cycle), 1) for cycle in cycles]

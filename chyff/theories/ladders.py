@@ -8,13 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 from flint import nmod
 from numpy.typing import NDArray
 
-from chyff.kinematics.invariants import Kinematics, Scalar
+from chyff.formula.nodes import Formula
+from chyff.integrands.expression import Integrand
+from chyff.kinematics.invariants import Kinematics, Scalar, Word
 from reconstruct import FieldArray
 
 Rows: TypeAlias = NDArray[np.uint8]
@@ -36,18 +38,48 @@ class _Level(NamedTuple):
     """For each place and each word, the row of the level below that is the word without that place."""
 
 
-def values(kinematics: Kinematics, theory: str, rows: Rows) -> Column:
-    """L of each whole order."""
-    ends = rows[:, 0].astype(np.intp) * 256 + rows[:, -1]
-    by_ends = np.argsort(ends, kind="stable")
-    groups = np.split(by_ends, np.flatnonzero(np.diff(ends[by_ends])) + 1)
-    tables, ladder = _Tables(kinematics, theory), _pions if theory == "nlsm" else _gluons
-    pieces = [
-        ladder(tables, rows[group[start : start + _MOST_ORDERS]])
-        for group in groups
-        for start in range(0, len(group), _MOST_ORDERS)
-    ]
-    return taken(_joined(pieces), np.argsort(by_ends))
+class HalfLadders:
+    """The local numerators L of one theory, in whole orders."""
+
+    polarized: ClassVar[bool]
+    """Whether they hold polarisations. If so, they are those of Pf′Ψ, and every form applies."""
+    half: ClassVar[Integrand]
+    """The half of the integrand that they are the coefficients of."""
+    cost: ClassVar[int]
+    """The time of one order among all, relative to that of the pions."""
+
+    def formula(self, order: Word, alone: bool = False) -> Formula:
+        """L(order). One that stands `alone` may be written out, where one in a sum is only named."""
+        raise NotImplementedError
+
+    def sub_words(self, legs: int) -> int:
+        """How many steps one L takes."""
+        raise NotImplementedError
+
+    def column(self, tables: DotProducts, rows: Rows) -> Column:
+        """L of orders that have the same two ends."""
+        raise NotImplementedError
+
+    def independent(self, kinematics: Kinematics, order: Word) -> Scalar:
+        """L(order), by a route of `chyff.independent`."""
+        raise NotImplementedError
+
+    def independent_amplitude(self, kinematics: Kinematics, order: Word) -> Scalar:
+        """What the numerators must sum to, by a route of `chyff.independent`."""
+        raise NotImplementedError
+
+    def values(self, kinematics: Kinematics, rows: Rows) -> Column:
+        """L of each whole order."""
+        ends = rows[:, 0].astype(np.intp) * 256 + rows[:, -1]
+        by_ends = np.argsort(ends, kind="stable")
+        groups = np.split(by_ends, np.flatnonzero(np.diff(ends[by_ends])) + 1)
+        tables = DotProducts(kinematics, self.polarized)
+        pieces = [
+            self.column(tables, rows[group[start : start + _MOST_ORDERS]])
+            for group in groups
+            for start in range(0, len(group), _MOST_ORDERS)
+        ]
+        return taken(_joined(pieces), np.argsort(by_ends))
 
 
 def orders(count: int, fixed: int) -> Rows:
@@ -86,10 +118,10 @@ def _joined(columns: Sequence[Column]) -> Column:
     return np.concatenate(columns)
 
 
-class _Tables:
+class DotProducts:
     """The dot products of a point, with that of legs i and j at `pair(i, j)`."""
 
-    def __init__(self, kinematics: Kinematics, theory: str) -> None:
+    def __init__(self, kinematics: Kinematics, polarized: bool) -> None:
         self.legs = kinematics.legs
 
         def table(name: str) -> Column:
@@ -100,7 +132,7 @@ class _Tables:
             return np.fromiter(entries, object, len(entries))
 
         self.kk = table("kk")
-        if theory != "nlsm":
+        if polarized:
             self.ek, self.ee = table("ek"), table("ee")
 
     def pair(self, first: Rows, second: Rows) -> NDArray[np.intp]:
@@ -112,60 +144,13 @@ class _Tables:
         return taken(self.kk, there), taken(self.ek, there), taken(self.ek, back), taken(self.ee, there)
 
 
-def _pions(tables: _Tables, rows: Rows) -> Column:
-    def factor(place: int) -> Column:
-        first, *others = (taken(tables.kk, tables.pair(rows[:, k], rows[:, place])) for k in range(place))
-        return sum(others, first)
-
-    value = factor(1) * (0 if tables.legs % 2 else -1)
-    for place in range(2, tables.legs - 1):
-        value = value * factor(place)
-    return value
-
-
-def _gluons(tables: _Tables, rows: Rows) -> Column:
-    """For orders with the same two ends."""
-    first, last = rows[:1, 0], rows[:1, -1]
-    f = tables.dots(first, last)[3]
-    # ε_first·F_w = x ε - y k, and P(w, j)·F_j likewise, with the vectors of the last leg of w or of leg j.
-    head: tuple[Column, Column] | None = None
-    chains: list[tuple[Column, Column]] = []
-    for words, without in _levels(rows[:, 1:-1]):
-        length = words.shape[1]
-        unused = tables.legs - 1 - length
-        weighted = f / unused if unused > 1 else f
-        longer = []
-        for place in range(length):
-            leg, shorter = words[:, place], without[place]
-            y_k, start_k, y_e, start_e = tables.dots(first, leg)
-            with_k = with_e = 0
-            for earlier in range(place):
-                kk, ek, ke, ee = tables.dots(words[:, earlier], leg)
-                x, y = (taken(part, shorter) for part in chains[earlier])
-                y_k, y_e, with_e = y_k + kk, y_e + ke, x * ee - y * ke + with_e
-                if unused > 1:  # no chain goes on from a whole order
-                    with_k = x * ek - y * kk + with_k
-            weight = taken(weighted, shorter)
-            longer.append((y_k * weight + with_k if unused > 1 else None, y_e * weight + with_e))
-        if head is None:
-            head = start_k, start_e
-        else:
-            x, y = (taken(part, shorter) for part in head)
-            head = x * ek - y * kk, x * ee - y * ke
-        _, _, ke, ee = tables.dots(leg, last)
-        chains, f = longer, head[0] * ee - head[1] * ke
-        for _, closed in chains:
-            f = f - closed
-    return -f if tables.legs % 2 else f
-
-
-def _levels(words: Rows) -> Iterator[_Level]:
+def levels(words: Rows) -> Iterator[_Level]:
     """From the single legs up to these words."""
-    levels = []
+    found = []
     while length := words.shape[1]:
         shorter = np.vstack([np.delete(words, place, axis=1) for place in range(length)])
         _, kept, without = np.unique(keys(shorter), return_index=True, return_inverse=True)
-        levels.append(_Level(words, without.reshape(length, -1)))
+        found.append(_Level(words, without.reshape(length, -1)))
         words = shorter[kept]
-    while levels:
-        yield levels.pop()
+    while found:
+        yield found.pop()

@@ -8,16 +8,9 @@ from math import factorial
 from typing import Any, ClassVar
 
 from chyff.kinematics.invariants import Kinematics, Scalar, Word, channel, channels
-from chyff.recursion.basis import CURRENTS, Basis, PlainBasis, rank
-from chyff.recursion.scalars import biadjoint
+from chyff.recursion.basis import Basis, PlainBasis, rank
+from chyff.recursion.currents import Currents
 from chyff.recursion.source import NumberSource, require_polarizations
-
-ORDERED = ("biadjoint", "yang-mills", "nlsm")
-DOUBLE_COPIES = {
-    "gravity": ("yang-mills", "yang-mills"),
-    "born-infeld": ("yang-mills", "nlsm"),
-    "galileon": ("nlsm", "nlsm"),
-}
 
 
 @dataclass(frozen=True)
@@ -25,7 +18,7 @@ class Recursion:
     """Call it with a `Kinematics` of scalars of any kind. ZeroDivisionError where a graph has a pole."""
 
     legs: int
-    theories: tuple[str, ...]
+    currents: tuple[type[Currents], ...]
     """One for each ordered amplitude in a term."""
     max_legs: ClassVar[int]
 
@@ -53,20 +46,20 @@ class Recursion:
 
     @property
     def polarized(self) -> bool:
-        return "yang-mills" in self.theories
+        return any(kind.polarized for kind in self.currents)
 
     @property
     def vanishes(self) -> bool:
         """Pions come in pairs."""
-        return "nlsm" in self.theories and self.legs % 2 == 1
+        return self.legs % 2 == 1 and any(kind.even for kind in self.currents)
 
     @property
     def degree(self) -> int:
         """A bound on the number of invariants in a term, without its propagators."""
-        return len(self.theories) * (self.legs - 1)
+        return len(self.currents) * (self.legs - 1)
 
     def _propagates(self, side: Word) -> bool:
-        return not self.vanishes and (len(side) % 2 == 1 or set(self.theories) != {"nlsm"})
+        return not self.vanishes and (len(side) % 2 == 1 or not all(kind.even for kind in self.currents))
 
 
 @dataclass(frozen=True)
@@ -77,9 +70,7 @@ class Ordered(Recursion):
     max_legs = 20
 
     def _values(self, source: NumberSource) -> list[Scalar]:
-        if self.theories == ("biadjoint",):
-            return [biadjoint(source, *self.orders)]
-        return [CURRENTS[self.theories[0]](source).amplitude(self.orders[0])]
+        return [self.currents[0](source).ordered(self.orders)]
 
     def _candidates(self) -> list[Word]:
         legs = self.legs
@@ -103,7 +94,7 @@ class BasisSum(Recursion):
         return list(self.table(PlainBasis(source)))
 
     def _numerators(self, basis: Basis) -> Any:
-        return basis.numerators(basis.amplitudes(self.theories[0], (self.legs, self.legs - 1)))
+        return basis.numerators(basis.amplitudes(self.currents[0], (self.legs, self.legs - 1)))
 
     def _candidates(self) -> list[Word]:
         return channels(self.legs)
@@ -144,16 +135,9 @@ class DoubleCopy(BasisSum):
 
     def table(self, basis: Basis) -> Any:
         end = (self.legs - 1, self.legs)
-        return basis.paired(self._numerators(basis), basis.amplitudes(self.theories[1], end))
+        return basis.paired(self._numerators(basis), basis.amplitudes(self.currents[1], end))
 
 
 @lru_cache(maxsize=32)
 def _channels(recursion: Recursion) -> list[Word]:
     return list(filter(recursion._propagates, recursion._candidates()))
-
-
-def amplitude_recursion(theory: str, legs: int, orders: tuple[Word, ...]) -> Recursion | None:
-    """None for a theory that has no recursion here."""
-    if theory in DOUBLE_COPIES:
-        return DoubleCopy(legs, DOUBLE_COPIES[theory])
-    return Ordered(legs, (theory,), orders) if theory in ORDERED else None
