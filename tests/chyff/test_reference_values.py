@@ -5,7 +5,21 @@ import pytest
 from chyff.theories import THEORIES
 from tests.helpers import DATA, cli
 
-VALUES, BEYOND = (json.loads((DATA / name).read_text()) for name in ("values.json", "beyond.json"))
+VALUES, BEYOND, OUTLOOK = (
+    json.loads((DATA / f"{name}.json").read_text()) for name in ("values", "beyond", "outlook")
+)
+# Words of the commands that chyff cannot do yet.
+NOT_YET = [
+    "points/modular1",
+    # one loop
+    "--loop",
+    # strings
+    "--weight",
+    "--alpha-prime",
+    # quarks
+    "square",
+    "--pair fermion",
+]
 
 
 def by_each_method(entry):
@@ -35,3 +49,26 @@ def test_command_prints_the_reference_value(command, value, monkeypatch):
     assert (json.loads(out) if isinstance(value, list) else out) == (
         value if isinstance(value, list) else f"{value}\n"
     )
+
+
+def outlook_cases():
+    for entry in OUTLOOK:
+        command = " ".join(entry["command"])
+        if not any(word in command for word in NOT_YET):
+            slow = entry["command"][:2] == ["integral", "13"]
+            yield pytest.param(entry, marks=[pytest.mark.slow] if slow else [], id=command)
+
+
+@pytest.mark.parametrize("entry", list(outlook_cases()))
+def test_the_paper_s_open_problems(entry, monkeypatch):
+    monkeypatch.chdir(DATA)
+    status, out, _ = cli(*entry["command"])
+    assert status == 0
+    if "value" in entry:
+        assert out == f"{entry['value']}\n"
+    elif "terms" in entry:
+        assert dict(map(str.split, out.splitlines())) == entry["terms"]
+    elif "number" in entry:
+        assert complex(out) == pytest.approx(float(entry["number"]), rel=1e-9, abs=0)
+    else:
+        assert abs(complex(out)) == pytest.approx(float(entry["modulus"]), rel=1e-9, abs=0)
