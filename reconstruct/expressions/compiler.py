@@ -208,10 +208,10 @@ class Compiler(Meaning):
 
     def _short_monomial(self, text: str) -> Compiled | None:
         powers = _short_powers(text)
-        if not powers or not self._places.keys() >= powers.keys():
+        if not powers or any(letter not in self._places for letter, _ in powers):
             return None
         product: Compiled = Fraction(1)
-        for letter, exponent in powers.items():
+        for letter, exponent in powers:
             product = self.multiply(product, self.power(self.name(letter), Fraction(exponent or 1)))
         return product
 
@@ -327,10 +327,10 @@ def whole_exponent(exponent: Any) -> int:
     return exponent.numerator
 
 
-def _short_powers(name: str) -> dict[str, str]:
-    """The letters and their exponents, if Singular could have written the name for a monomial."""
-    powers = dict(_SHORT_POWER.findall(name))
-    return powers if "".join(map("".join, powers.items())) == name else {}
+def _short_powers(name: str) -> list[tuple[str, str]]:
+    """The letters and their exponents, if the name can be read as a monomial in Singular's short form."""
+    powers = _SHORT_POWER.findall(name)
+    return powers if "".join(map("".join, powers)) == name else []
 
 
 def _as_lists(entries: dict[str, Any]) -> list[Any] | None:

@@ -51,14 +51,14 @@ def _holds_results(structure: Any) -> bool:
 _Powers = tuple[tuple[fmpq_mpoly, int], ...]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class _Product:
     """It is kept as its factors and their exponents, so that only sums are multiplied out."""
 
     powers: _Powers
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class _Sum:
     """Each part is less than half as long as the one before, so that a term is not added to a long one."""
 
@@ -71,6 +71,7 @@ class _Reader(Compiler):
     def __init__(self, context: fmpq_mpoly_ctx) -> None:
         super().__init__(context.names())
         self._context, self.takes_monomials = context, False
+        self._generators = [_Product(((generator, 1),)) for generator in context.gens()]
 
     def polynomials(self, expression: Any) -> list[fmpq_mpoly]:
         """Those that are multiplied or divided in the expression."""
@@ -82,7 +83,7 @@ class _Reader(Compiler):
         return [base for base in bases if base.is_zero() or not base.is_constant()]
 
     def variable(self, text: str) -> Any:
-        return _Product(((self._context.gen(self.place_of(text)), 1),))
+        return self._generators[self.place_of(text)]
 
     def add(self, left: Any, right: Any) -> Any:
         if type(left) is type(right) is Fraction:

@@ -22,15 +22,16 @@ _NAME = rf"{_PLAIN}(?:\([-\d, ]+\)|\[\{{?[-\d, ]+\}}?\]|\{{[\d, ]+\}})?|\[[^\]\n
 _ASSIGNMENT = re.compile(
     rf"(?:^|(?<=;))[ \t\ufeff]*+(?:(\[\d+\]):(?!=)|({_NAME})(?://InputForm)?\s*(?::?=|->))", re.M
 )
+# PARI/GP sets a matrix between empty lines, with only a blank between its entries.
+_ONE_ROW = re.compile(r"\n\[(?=[^\n]*[\w)] -?[\w(])[^,\n]*\]\n\n")
 
 _FORM_MARK = re.compile(
     r"^(?:T|Par)?FORM \d|^W?Time =|\bsec out of\b|^[ \t]*(?i:\.end|\.sort|(?:local|l|global|g) +\S+ *=)", re.M
 )
-# FORM indents what it prints by three columns, and the program that it echoes by four or more. Its optimised
-# output is indented by up to six. That follows a whole statement, where no program has a bare `name=`.
-_FORM_PRINTED = re.compile(
-    r"^(?: {3}|(?:\A|(?<=[;\d\n]\n)|(?<=\.end\n)|(?<=\.sort\n)) {4,6}(?=[\w\[]))([^\s=]+) ?=([^;]*;?)", re.M
-)
+# FORM indents what it prints by three columns, or six if it optimises, and its echo by four or more.
+_FORM_PRINTED = re.compile(r"^(?: {3}| {4,6}(?=[\w\[]))([^\s=]+) ?=([^;]*;?)", re.M)
+# What a statement cannot go on from: a line that ends one, a module's end, or a line of statistics.
+_FORM_BOUNDARY = re.compile(r"\A\s*\Z|(?:;|\.(?i:sort|end)|= +\d+)\s*\Z")
 _FORM_ERROR = re.compile(
     r"^(?:\S.* Line \d+ (?:--|==)> (?!Warning)|Program terminating|Terminate called).*", re.M
 )
@@ -69,6 +70,10 @@ def find_statements(text: str, meaning: Meaning) -> tuple[str, list[Statement]]:
         text = _CONTINUED.sub(lambda lines: _BREAK.sub("", lines[0]) + "\n" * lines[0].count("\n"), text)
     if is_form:
         return text, _from_form(text, calls, meaning)
+    if _ONE_ROW.fullmatch(text):
+        meaning.doubt(
+            "this is read as one expression: if it is a row of a PARI/GP matrix, show it with print"
+        )
     names = list(_ASSIGNMENT.finditer(text)) if any(mark in text for mark in ("=", ":", "->")) else []
     if not names or text[: names[0].start()].strip("\ufeff \t\n"):
         return text, [Statement("", 0, len(text))]
@@ -107,11 +112,21 @@ def _nested(statements: list[Statement], names: list[re.Match[str]], text: str) 
     return found
 
 
+def _is_printed(assignment: re.Match[str], is_log: bool) -> bool:
+    """Whether `name = …` is FORM's output, and not the second line of a statement such as `id`."""
+    text, start = assignment.string, assignment.start()
+    if not text.startswith("    ", start):
+        return True
+    before = text[text.rfind("\n", 0, max(start - 1, 0)) + 1 : start]
+    return _FORM_BOUNDARY.search(before) is not None or (is_log and not before.startswith("    "))
+
+
 def _from_form(text: str, calls: bool, meaning: Meaning) -> list[Statement]:
     error = meaning.syntax_error
     if (" Line " in text or "erminat" in text) and (failure := _FORM_ERROR.search(text)):
         raise error(f"FORM stopped with an error; mend that and run it again: {failure[0].strip():.120}")
-    found = list(_FORM_PRINTED.finditer(text))
+    is_log = re.search(r"^(?:(?:T|Par)?FORM \d|W?Time =)", text, re.M) is not None
+    found = [match for match in _FORM_PRINTED.finditer(text) if _is_printed(match, is_log)]
     if not found:
         found = list(_FORM_DEFINED.finditer(text))
         rest = _FORM_DEFINED.sub("", text[found[0].start() :]) if found else ""

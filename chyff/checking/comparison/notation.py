@@ -31,7 +31,7 @@ _ALIASES = {"p": "k", "trace": "tr", "pp": "kk", "ep": "ek", "pe": "ek", "ke": "
 _ALIASES |= dict.fromkeys(["eps", "epsilon", "ε", "ϵ", r"\[epsilon]", r"\[curlyepsilon]"], "e")
 
 MASS = Symbol("m")
-FOREIGN_FUNCTIONS = {"L", "rat", "den", "chain", "Complex", *feyncalc.FUNCTIONS}
+FOREIGN_FUNCTIONS = {"pp", "pe", "ep", "ke", "L", "rat", "den", "chain", "Complex", *feyncalc.FUNCTIONS}
 _COUPLING = re.compile(r'g(_?(s|S|YM))?|f_?pi|kappa|lambda|[κλ]|\\\[(Kappa|Lambda)\]|SMP\["\w+"\]')
 
 _ACCEPTED = (

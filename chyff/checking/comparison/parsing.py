@@ -20,8 +20,8 @@ MAX_NESTING = 200
 _DEFINITIONS = re.compile(r"^toInvariants\[formula_.*?(?:^\];|\Z)", re.S | re.M)
 # Only a known function is called, so that s12(s13 + s14) is a product.
 _FUNCTION = re.compile(
-    r"(?i:s|k|p|e|eps|epsilon|ε|ϵ|f|[kpe][kpe]|n|tr|trace|dot|sqrt|rational|matrix|\\\[(Curly)?Epsilon\])"
-    r"|L|rat|den|chain|d_|sqrt_"
+    r"(?i:s|k|p|e|eps|epsilon|ε|ϵ|f|kk|ek|ee|n|tr|trace|dot|sqrt|rational|matrix|\\\[(Curly)?Epsilon\])"
+    r"|pp|pe|ep|ke|L|rat|den|chain|d_|sqrt_"
     r"|SPD?|ScalarProduct|Pair|Momentum|Polarization|S?FAD|Complex"
     r"|FeynAmpDenominator|(Standard)?PropagatorDenominator"
 )

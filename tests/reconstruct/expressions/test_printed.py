@@ -36,6 +36,8 @@ def command(tmp_path, capsys):
     [
         (printed("form-optimised.txt"), "(x + y + 1)^3"),
         (printed("form-optimised.txt").replace("\n", "\r\n"), "(x + y + 1)^3"),
+        (printed("form-optimised.txt").replace("\n", "  \n"), "(x + y + 1)^3"),
+        ("Time = 0\n   F = x;\n    id\n      x=y;\n    .sort\nby #write\n      F=2*y;", "2*y"),
         (printed("form-dots.txt"), "(p.p + p.q)^2/q.q"),
         ("(k1.k2)^2/k1.k2 + 2k1.k2", "3*k1.k2"),
         (printed("singular-factors.txt"), "[[1,\n x - y,\n x + y],\n [1,\n 1,\n 1]]"),
@@ -73,6 +75,7 @@ def test_what_is_read_without_a_note(command, text, expected):
         (printed("form-contents.txt"), "counts of terms for F"),
         ("Time = 0\n   F = x;\n   F =\n       + x * (  12 terms );", "counts of terms"),
         ("x (* a (* b *) + 1", "column 3: this comment is never closed"),
+        ("Local F = x;\nid\n      x=y;\n.end", "printed no expression"),
         ("x⋅y", "a dot"),
         ("x.y + x", "x cannot be another"),
         ("p.q - q.p", "q.p cannot be another"),
@@ -90,6 +93,7 @@ def test_what_is_refused(command, text, message):
     ("text", "flags", "expected", "note"),
     [
         ("1/(2e-1)", [], "5", "2e-1 is read as one number"),
+        ("\n[x 2]\n\n", [], "[2*x]", "a row of a PARI/GP matrix"),
         ("x*3e2", [], "300*x", "3e2 is read as one number"),
         ("1.5e-1 + e", [], "(20*e + 3)/20", "may be a number or hold the variable e"),
         ("1.5D-03*x", [], "3*(D - 2*x)/2", "1.5D-03 looks like one number"),

@@ -76,6 +76,7 @@ def test_random_expressions_in_each_spelling(seed):
         ("w(1)=x + y;\nv=1 + w(1);\nw(1)=v*z;\nF=1 + w(1);", 1 + z * (1 + x + y)),
         ("q := ( 12`\n34x^2 + (2y - 1)x\n + 3)/(y^2 + 1)", (1234 * x**2 + (2 * y - 1) * x + 3) / (y**2 + 1)),
         ("(z2+1)/(2z)*x2+y", (z**2 + 1) / (2 * z) * x**2 + y),
+        ("xyx", x**2 * y),
         ("-3/2x2yz10+xy-1", -3 * x**2 * y * z**10 / 2 + x * y - 1),
     ],
 )

@@ -154,6 +154,7 @@ def test_what_cannot_be_read_is_named(text, message):
 
 def test_a_parameter_may_be_named_like_a_function_or_a_coupling():
     residue = chyff.local_residue("(den*(g+1))^2*L*D", "x", "x")
+    assert chyff.compare(chyff.local_residue("ep^2 + ep", "x", "x"), "ep(ep + 1)")
     assert chyff.compare(residue, "den^2*L(g+1)^2*D")
     assert chyff.compare(residue, "den(g+1)^2*den*rat(L*D,1)")
 
