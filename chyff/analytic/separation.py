@@ -35,7 +35,7 @@ class NotSeparableError(Exception):
 class Key(NamedTuple):
     structure: frozenset[tuple[Formula, int]]
     degree: int
-    """Of the scalar integrand, in the s_I."""
+    """The degree of the scalar integrand in the s_I."""
 
 
 Separation: TypeAlias = dict[Key, Integrand]

@@ -32,7 +32,7 @@ def route(task: Task) -> str:
 
 
 def row_cost(scan: Scan) -> Cost:
-    """To make or read one point, and to write its row."""
+    """The cost of making or reading one point, and of writing its row."""
     # Random spinors are as slow as files.
     random = isinstance(scan.source, RandomPoints) and not scan.maker.options.helicities
     return costs.row(scan.quantity.legs, scan.layout.width, scan.plan.primes, random)

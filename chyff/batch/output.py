@@ -27,7 +27,7 @@ def draft_of(output: Path) -> Path:
 
 
 def checksum(path: Path) -> str | None:
-    """Of the file's content, or None if it cannot be read."""
+    """The digest of the file's content, or None if it cannot be read."""
     try:
         with path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()

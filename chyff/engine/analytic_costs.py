@@ -82,7 +82,7 @@ def local_residue(probe_seconds: float, monomials: float, dimension: int, bits: 
 
 
 def written_out(legs: int, ladders: int) -> Work:
-    """For a scalar pair, this many half ladders term by term."""
+    """The cost of writing this many half ladders term by term, as a scalar pair needs."""
     terms = ladders * {4: 3, 5: 13, 6: 75, 7: 541, 8: 4683, 9: 47_293}[legs]
     return Work(1.2e-5 * terms, 400 * terms)
 

@@ -44,7 +44,7 @@ class Run:
 
     @property
     def keywords(self) -> dict[str, Any]:
-        """For the functions of `reconstruct`."""
+        """The same settings, as the functions of `reconstruct` take them."""
         return {"prime_bits": PRIME_BITS, **vars(self)}
 
 

@@ -20,7 +20,7 @@ class SymbolicQuotient:
         self.denominator = numerator.context().constant(1) if denominator is None else denominator
 
     def reduced(self) -> SymbolicQuotient:
-        """In lowest terms, with a monic denominator."""
+        """The same quotient in lowest terms, with a monic denominator."""
         common = self.numerator.gcd(self.denominator) * self.denominator.leading_coefficient()
         return SymbolicQuotient(self.numerator / common, self.denominator / common)
 

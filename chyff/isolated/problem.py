@@ -45,7 +45,7 @@ class Problem:
 
     @property
     def order(self) -> int:
-        """Of the differential operator."""
+        """The order of the differential operator."""
         return sum(self.degrees) - len(self.degrees)
 
     @property

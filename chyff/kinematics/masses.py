@@ -48,7 +48,7 @@ def shells(shell: Scalar, legs: int) -> list[Scalar]:
 
 
 def lifted(kinematics: Kinematics, shell: Scalar) -> Kinematics:
-    """From the products of the true momenta."""
+    """The tables in one more dimension, from those of the true momenta."""
     ends = (1, kinematics.legs)
     return kinematics.map(lambda name, pair, value: value + shell if (name, pair) == ("kk", ends) else value)
 

@@ -68,7 +68,7 @@ class Form:
         return self
 
     def described(self, every: bool) -> str:
-        """For the message of a limit."""
+        """What the message of a limit calls its numerators."""
         return f"{'all ' if every else ''}numerators of the {self.name} form"
 
     def title(self, numerator: Numerator) -> str:

@@ -41,7 +41,7 @@ def half_ladder(legs: int) -> Graph:
 
 
 def graph_text(graph: Graph, order: Sequence[int] | None = None) -> str:
-    """With an order, leg i is written as `order[i - 1]`."""
+    """The graph in brackets. With an order, leg i is written as `order[i - 1]`."""
     if isinstance(graph, int):
         return str(order[graph - 1] if order else graph)
     return f"[{graph_text(graph[0], order)},{graph_text(graph[1], order)}]"

@@ -31,7 +31,7 @@ def denominators(compiler: Compiler, context: fmpq_mpoly_ctx) -> list[fmpq_mpoly
                 stack += a, b
             elif (polynomial := expander.expanded(operand)) is not None:
                 if polynomial.is_zero():
-                    raise ValueError(f"{place}: " * bool(place) + "the expression divides by zero")
+                    raise ValueError((f"{place}: " if place else "") + "the expression divides by zero")
                 found.append(polynomial)
     return found
 
@@ -42,7 +42,7 @@ class _Expander:
         self._known: dict[int, fmpq_mpoly | None] = {}
 
     def expanded(self, root: int) -> fmpq_mpoly | None:
-        """None if it has a division in it, or is too large."""
+        """The operand as a polynomial, or None if it has a division in it or is too large."""
         known, stack = self._known, [root]
         while stack and self.work < _WORK:
             if (operand := stack[-1]) in known:

@@ -165,7 +165,7 @@ class ExpressionParser:
 
     @property
     def place(self) -> Place:
-        """Of the operation that the meaning is being asked for."""
+        """Where the operation stands that the meaning is being asked for."""
         return Place(self._text, self._at)
 
     def parse(self, text: str, start: int = 0, end: int | None = None, *, commas: bool = False) -> Any:

@@ -16,7 +16,7 @@ class FormInfix(Infix):
     def quotient(self, top: list[str], divisor: int, below: Powers) -> str:
         powers = [(self.power(base, 1), exponent) for base, exponent in below]
         factors = [
-            (f"den{text}" if text[0] == "(" else f"den({text})") + f"^{exponent}" * (exponent > 1)
+            (f"den{text}" if text[0] == "(" else f"den({text})") + (f"^{exponent}" if exponent > 1 else "")
             for text, exponent in powers
         ]
         return super().quotient(top + factors, divisor, [])

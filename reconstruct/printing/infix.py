@@ -55,7 +55,8 @@ class Infix:
 
     def quotient(self, top: list[str], divisor: int, below: Powers) -> str:
         """The coefficient of a term, or nothing if it is 1."""
-        bottom = [digits(divisor)] * (divisor != 1) + [self.power(*factor, bracket=True) for factor in below]
+        bottom = [] if divisor == 1 else [digits(divisor)]
+        bottom += [self.power(*factor, bracket=True) for factor in below]
         if not bottom:
             return "*".join(top)
         return f"{'*'.join(top) or 1}/" + (f"({'*'.join(bottom)})" if len(bottom) > 1 else bottom[0])

@@ -62,7 +62,7 @@ class LatexPrinter:
             if not self.fits(lower):
                 inverses = [self._power(base, -exponent) for base, exponent in below]
                 divisor = term.constant.denominator
-                parts = top + [rf"({_integer(divisor)})^{{-1}}"] * (divisor != 1) + inverses
+                parts = top + ([] if divisor == 1 else [rf"({_integer(divisor)})^{{-1}}"]) + inverses
             elif self.fits(upper):
                 parts = [rf"\frac{{{upper or 1}}}{{{lower}}}"]
             else:
@@ -86,7 +86,7 @@ class LatexPrinter:
         return " ".join(terms)
 
     def _factors(self, integer: int, factors: Powers) -> list[str]:
-        return [_integer(integer)] * (integer != 1) + [self._power(*factor) for factor in factors]
+        return ([] if integer == 1 else [_integer(integer)]) + [self._power(*factor) for factor in factors]
 
     def _side(self, parts: list[str], factors: Powers) -> str:
         """Above or below a fraction bar, a lone factor needs no brackets."""

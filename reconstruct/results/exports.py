@@ -136,11 +136,12 @@ def one_line(record: FunctionRecord) -> str:
     if _is_bare(record):
         return polynomial(record._printed[0][0])
     top, bottom = record.constant.as_integer_ratio()
-    above, below = [digits(abs(top))] * (abs(top) != 1), [digits(bottom)] * (bottom != 1)
+    above = [] if abs(top) == 1 else [digits(abs(top))]
+    below = [] if bottom == 1 else [digits(bottom)]
     for factor, exponent in record._printed:
         text = f"({polynomial(factor)})" if len(factor) > 1 else polynomial(factor)
         (above if exponent > 0 else below).append(text + f"^{abs(exponent)}" * (abs(exponent) > 1))
-    text = "-" * (top < 0) + ("*".join(above) or "1")
+    text = ("-" if top < 0 else "") + ("*".join(above) or "1")
     if below:
         text += f"/({'*'.join(below)})" if len(below) > 1 else f"/{below[0]}"
     return text

@@ -66,7 +66,8 @@ def overall_coupling(
         else:
             return None
         scale = trial
-        factors += [name if power == 1 else f"{name}^{power}"] * (power != 0)
+        if power:
+            factors.append(name if power == 1 else f"{name}^{power}")
     return "*".join(factors)
 
 

@@ -65,7 +65,7 @@ class Constant:
         for part, unit in zip(self.parts, ("", "sqrt(2)", "I", "I*sqrt(2)"), strict=True):
             if part:
                 size = "" if unit and abs(part) == 1 else fraction(abs(part))
-                terms.append("-" * (part < 0) + "*".join(filter(None, [size, unit])))
+                terms.append(("-" if part < 0 else "") + "*".join(filter(None, [size, unit])))
         return terms[0] if len(terms) == 1 else f"({' + '.join(terms).replace('+ -', '- ')})"
 
 

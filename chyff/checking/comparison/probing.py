@@ -230,4 +230,4 @@ def _described(shape: Shape) -> str:
 def _pole(error: ZeroDivisionError, legs: int) -> InputError:
     place = f"{error}: " if isinstance(error, DividesByZero) and str(error) else ""
     which = "the expression" if isinstance(error, DividesByZero) else "a formula"
-    return InputError(f"{place}{which} divides by zero" + ", once momentum is conserved" * bool(legs))
+    return InputError(f"{place}{which} divides by zero" + (", once momentum is conserved" if legs else ""))

@@ -38,7 +38,7 @@ class RootSum:
         return half * half * self if exponent % 2 else half * half
 
     def conjugate(self, k: int) -> RootSum:
-        """With ζ^k in place of ζ."""
+        """The same sum with ζ^k in place of ζ."""
         return RootSum({k * power % 4: x if k * power % 8 < 4 else -x for power, x in self.parts.items()})
 
     __radd__, __rmul__ = __add__, __mul__

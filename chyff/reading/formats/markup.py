@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from chyff.errors import InputError
 
 MAX_LINES = 2000
-"""Of one event. The standard allows 500 particles."""
+"""The most lines that are kept of one event. The standard allows 500 particles."""
 
 MAX_AHEAD = 2**25
 """The characters within which a comment must be closed, and the numbers of an event must end."""
@@ -22,7 +22,7 @@ _MARK = re.compile(rf"<(?:{_OPENINGS}|/?(?:LesHouchesEvents|header|event)(?![^\s
 _MARK_IN_HEADER = re.compile(rf"<(?:{_OPENINGS}|/header(?![^\s>]))", re.IGNORECASE)
 _CLOSINGS = {"<!--": re.compile("-->"), "<![cdata[": re.compile(r"\]\]>")}
 _ANY_TAG = re.compile("<")
-_REST_OF_TAG = re.compile(r"""(?:[^<>"']++|"[^<"]*+"|'[^<']*+')*+>|[^<>]*+>""")
+_REST_OF_TAG = re.compile(r"""(?>(?:[^<>"']++|"[^<"]*+"|'[^<']*+')*)>|[^<>]*+>""")
 _EVENT_TAG = re.compile(r"<event[\s>]", re.IGNORECASE)
 _COMMENTED_LINE = re.compile(r"\n[ \t]*+#[^\n<]*+\Z")
 # No mark is longer than this, and a remark with # is looked for no further back.
