@@ -228,7 +228,7 @@ class RationalFunction(FunctionRecord):
         short = sum(map(len, self._parts)) <= _MOST_TERMS and len(str(self)) <= _MOST_DIGITS
         return exports.show(self)._repr_latex_() if short else None
 
-    def apart(self) -> PartialFractions:
+    def apart(self, variable: str | None = None) -> PartialFractions:
         """Multivariate partial fractions, whose denominators have only factors of this one's.
 
         The factors of each term have a common zero and no relation among them, and its numerator is reduced
@@ -237,8 +237,14 @@ class RationalFunction(FunctionRecord):
         >>> from reconstruct import rational_function
         >>> rational_function("(x^2 + y)/(x*(x + 1))", ["x", "y"]).apart()
         <PartialFractions 1 + y/x - (y + 1)/(x + 1)>
+
+        With a `variable`, they are those in that one alone, with coefficients that are rational functions
+        of the others. A name that is not one of the variables raises ValueError.
+
+        >>> rational_function("1/((x + 1)*(x + y))", ["x", "y"]).apart(variable="x")
+        <PartialFractions 1/((x + 1)*(y - 1)) - 1/((x + y)*(y - 1))>
         """
-        return partial_fractions(self)
+        return partial_fractions([self], getattr(variable, "name", variable))
 
     def to_sympy(self) -> sympy.Expr:
         """The SymPy expression, factored as `str` is, in plain symbols with the names of the variables.

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import operator
 import os
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 import numpy as np
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq_mpoly
 from numpy.typing import NDArray
 
 from reconstruct.field import FieldArray
 from reconstruct.polynomial import IntegerPolynomial
-from reconstruct.products import added, expanded, from_flint
+from reconstruct.products import added, expanded
 from reconstruct.results import exports, files
 from reconstruct.results.record import FunctionRecord, SumRecord, polynomial_context
 from reconstruct.results.values import FunctionValues, is_rational
@@ -172,28 +173,15 @@ class PartialFractions(SumRecord):
         )
 
 
-def partial_fractions(function: FunctionRecord) -> PartialFractions:
-    from reconstruct.results.decomposition.terms import decomposed
+def partial_fractions(functions: Sequence[FunctionRecord], variable: str | None) -> PartialFractions:
+    """Those of the sum of some functions of the same variables, in all of them or in one."""
+    from reconstruct.results.decomposition.summands import summands_of  # few jobs need it, so it loads late
 
-    names = function.variables
-    # Division in an order by degree never raises the degree of a numerator.
-    context, graded = polynomial_context(names), fmpq_mpoly_ctx.get(names, "degrevlex")
-    inverse = {part: -exponent for part, exponent in function._parts.items() if exponent < 0}
-    # Of the orders that were tried on two-loop coefficients, this was the quickest, and within 3% of the
-    # shortest result.
-    factors = sorted(
-        FunctionRecord(names, Fraction(1), inverse, 0)._factored(quick=False),
-        key=lambda power: (power[0].total_degree(), len(power[0]), -power[1], str(power[0])),
-    )
-    numerators = decomposed(
-        graded.from_dict(expanded(function.constant, function._parts, context).to_dict()),
-        [graded.from_dict(factor.to_dict()) for factor, _ in factors],
-        tuple(power for _, power in factors),
-    )
-    below = [IntegerPolynomial.from_flint(factor) for factor, _ in factors]
-    summands = []
-    for powers in sorted(numerators, key=lambda powers: (sum(powers), powers[::-1])):
-        constant, parts = from_flint(context.from_dict(numerators[powers].to_dict()))
-        parts |= {part: -power for part, power in zip(below, powers, strict=True)}
-        summands.append(FunctionRecord(names, constant, parts, 0))
-    return PartialFractions(names, summands)
+    names = functions[0].variables
+    check_variable(variable, names)
+    return PartialFractions(names, summands_of(functions, variable))
+
+
+def check_variable(variable: str | None, names: Sequence[str]) -> None:
+    if variable is not None and variable not in names:
+        raise ValueError(f"{variable!r:.40} is not one of the variables ({', '.join(names):.200})")

@@ -110,3 +110,63 @@ def test_values_of_every_kind():
     assert rational_function(apart, ["x", "y"]) == function
     with pytest.raises(ZeroDivisionError):
         apart(0, 1)
+
+
+def test_the_cost_follows_the_answer():
+    """The numerator has over a thousand terms, and there are 3^12 smaller denominators."""
+    forms = "a, b, c, a + 1, b - 1, a - b, b + c, a + c - 1, a - c + 1, b + c - 1, a + b - c, b - c - 1"
+    terms = {form: k for k, form in enumerate(forms.split(", "), 1)}
+    function = rational_function(" + ".join(f"{k}/({form})^2" for form, k in terms.items()), ["a", "b", "c"])
+    found = [(str(factor), power, top) for top, [(factor, power)] in function.apart().terms]
+    assert sorted(found) == sorted((form, 2, k) for form, k in terms.items())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(x0 + 3)/(x0*x1*(x0 + x1*x2))",  # on x0 = 0, the last factor is a multiple of the second
+        "x2^3/(x0^2*(x0^2 + x1)*(x0*x2 + x1)*x1^2)",  # three factors are equal there
+        "1/(x0*(x0*x1 + 1)^2*(x1 + 2))",  # one is constant
+        "1/(x0*x1*(x0 + 2147483647*x1 + 2147483647*x2)*(2147483647*x0 + x1)*x2)",  # parallel modulo a prime
+    ],
+)
+def test_factors_that_meet_on_a_plane(text):
+    apart, point = rational_function(text, NAMES).apart(), [3**40, -(5**30), 7**25]
+    assert apart(*point) == sympy.sympify(text).subs(zip(NAMES, point, strict=True))
+    assert all(len(below) <= 3 for _, below in apart.terms)
+
+
+@pytest.mark.parametrize("nonlinear", [0, 1, 2])
+@pytest.mark.parametrize("seed", range(5))
+def test_in_one_variable(seed, nonlinear):
+    """These properties leave one form."""
+    function, place, rng = random_function(seed, nonlinear), seed % 3, random.Random(seed)
+    apart = function.apart(variable=NAMES[place])
+    at = [fmpq(rng.getrandbits(50)) for _ in NAMES]
+    total = sum(top(*at) / math.prod(f(*at) ** power for f, power in below) for top, below in apart.terms)
+    assert total == function.numerator(*at) / function.denominator(*at)
+    poles = [[(f, power) for f, power in below if f.degrees()[place]] for _, below in apart.terms]
+    assert len(set(map(str, poles))) == len(poles)
+    for (top, below), pole in zip(apart.terms, poles, strict=True):
+        assert len(pole) <= 1 and all(top.degrees()[place] < f.degrees()[place] for f, _ in pole)
+        assert all(top.gcd(f).is_constant() and f.factor() == (1, [(f, 1)]) for f, _ in below)
+
+
+@pytest.mark.parametrize("variable", ["x", "y"])
+def test_in_one_variable_as_sympy_does(variable):
+    text = "(x^5 + y^4)/((2*x*y - 1)^2*(y*x^2 + y + 1)*(x - y)*(y + 3))"
+    ours = rational_function(text, ["x", "y"]).apart(sympy.Symbol(variable)).to_sympy()
+    theirs = sympy.apart(sympy.sympify(text), sympy.Symbol(variable))
+    point = {"x": sympy.Rational(1009, 17), "y": sympy.Rational(-31, 101)}
+
+    def poles(expression):
+        terms = sympy.Add.make_args(expression)
+        return sorted(t.subs(point) for t in terms if sympy.denom(t).has(sympy.Symbol(variable)))
+
+    assert poles(ours) == poles(theirs) and ours.subs(point) == theirs.subs(point)
+
+
+def test_a_variable_that_is_none():
+    with pytest.raises(ValueError, match=r"'z' is not one of the variables \(x, y\)"):
+        rational_function("1/x", ["x", "y"]).apart(variable="z")
+    assert not rational_function("0", ["x"]).apart(variable="x")
