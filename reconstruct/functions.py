@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any, TypeVar, Unpack, overload
 
-from reconstruct.expressions.box import Expressions, as_box
+from reconstruct.expressions.box import Expressions, TapeBox, as_box
 from reconstruct.expressions.factors import polynomial_hints
 from reconstruct.field.array import Operand
 from reconstruct.multivariate.attempt import attempt
@@ -123,4 +123,5 @@ def box_and_hints(
     """The box as a function, and what the caller and the box's own text tell about its outputs."""
     context = polynomial_context(names)
     box, divisors = as_box(box, names)
-    return box, Hints(degrees, [*polynomial_hints(factors, context), *divisors], homogeneous, context)
+    shown = box.shown if isinstance(box, TapeBox) else ()
+    return box, Hints(degrees, [*polynomial_hints(factors, context), *divisors], homogeneous, context, shown)

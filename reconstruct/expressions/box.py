@@ -26,18 +26,26 @@ Expressions: TypeAlias = str | SymPyExpression | list[Any] | tuple[Any, ...] | M
 
 
 class TapeBox(LimitedBox):
-    """The outputs of a tape, in a shape. `hints` are candidate factors, which are not sent to workers."""
+    """The outputs of a tape, in a shape.
+
+    `hints` are what the formula divides by, and `shown` its other factors. Neither is sent to workers.
+    """
 
     def __init__(
-        self, tape: StepTape, shape: Shape, hints: Sequence[fmpq_mpoly] = (), highest_exponent: int = 1
+        self,
+        tape: StepTape,
+        shape: Shape,
+        hints: Sequence[fmpq_mpoly] = (),
+        highest_exponent: int = 1,
+        shown: Sequence[fmpq_mpoly] = (),
     ) -> None:
-        self.tape, self.shape, self.hints = tape, shape, hints
+        self.tape, self.shape, self.hints, self.shown = tape, shape, hints, shown
         # A power that is past the limit by itself is not worth a long search.
         self.degree_limit = MAX_FORMULA_DEGREE if highest_exponent <= MAX_FORMULA_DEGREE else MAX_DEGREE
         self._digest = tape.digest
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"hints": ()}
+        return self.__dict__ | {"hints": (), "shown": ()}
 
     def __call__(self, *variables: FieldArray) -> Any:
         if not variables:

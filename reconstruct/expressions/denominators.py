@@ -1,4 +1,4 @@
-"""The polynomials that an expression divides by, as candidate factors of its result."""
+"""The polynomials that an expression divides and multiplies by, as candidate factors of its result."""
 
 from __future__ import annotations
 
@@ -13,11 +13,13 @@ _MOST_CANDIDATES = 2000
 _HIGHEST_DEGREE = 200
 # Products of terms that multiplying out may take in all, at 5 to 50 ns each; a step in Python counts as 100.
 _WORK, _WORK_OF_A_STEP = 20_000_000, 100
+# A factor of a numerator is a candidate only if it is short: at most so many terms, and operands on the tape.
+_SHORT_TERMS, _SHORT_OPERANDS = 50, 400
 
 
 def denominators(compiler: Compiler, context: fmpq_mpoly_ctx) -> list[fmpq_mpoly]:
     """The factors of each divisor as it is written, as far as they are polynomials and quick to expand."""
-    steps, expander = compiler.writer.steps, _Expander(compiler.writer, context)
+    steps, expander = compiler.writer.steps, _Expander(compiler.writer, context, _WORK // 20)
     found: list[fmpq_mpoly] = []
     seen: set[int] = set()
     for divisor, place in compiler.divisions.items():
@@ -36,9 +38,40 @@ def denominators(compiler: Compiler, context: fmpq_mpoly_ctx) -> list[fmpq_mpoly
     return found
 
 
+def multipliers(writer: TapeWriter, outputs: list[int], context: fmpq_mpoly_ctx) -> list[fmpq_mpoly]:
+    """The short polynomial factors of those outputs that are written as products."""
+    steps, expander = writer.steps, _Expander(writer, context, _SHORT_TERMS**2)
+    found: list[fmpq_mpoly] = []
+    seen: set[int] = set()
+    stack = [(output, False) for output in outputs]
+    while stack and len(found) < _MOST_CANDIDATES and expander.work < _WORK:
+        operand, is_factor = stack.pop()
+        if operand < 0 or operand in seen:
+            continue
+        seen.add(operand)
+        a, b, c = steps[3 * operand : 3 * operand + 3]
+        if a > VARIABLE and c == ZERO:
+            stack += (a, True), (b, True)
+        elif a > VARIABLE and is_factor and _is_short(operand, writer):
+            polynomial = expander.expanded(operand)
+            if polynomial and len(polynomial) <= _SHORT_TERMS:
+                found.append(polynomial)
+    return found
+
+
+def _is_short(root: int, writer: TapeWriter) -> bool:
+    seen, stack = {root}, [root]
+    while stack and len(seen) <= _SHORT_OPERANDS:
+        if (operand := stack.pop()) >= 0 and writer.steps[3 * operand] > VARIABLE:
+            new = set(writer.steps[3 * operand : 3 * operand + 3]) - seen
+            seen |= new
+            stack += new
+    return not stack
+
+
 class _Expander:
-    def __init__(self, writer: TapeWriter, context: fmpq_mpoly_ctx) -> None:
-        self._writer, self._context, self.work = writer, context, 0
+    def __init__(self, writer: TapeWriter, context: fmpq_mpoly_ctx, largest_step: int) -> None:
+        self._writer, self._context, self._largest_step, self.work = writer, context, largest_step, 0
         self._known: dict[int, fmpq_mpoly | None] = {}
 
     def expanded(self, root: int) -> fmpq_mpoly | None:
@@ -65,7 +98,7 @@ class _Expander:
         if a is None or b is None or c is None:
             return None
         work = len(a) * len(b) + len(c)
-        if work > _WORK // 20 or a.total_degree() + b.total_degree() > _HIGHEST_DEGREE:
+        if work > self._largest_step or a.total_degree() + b.total_degree() > _HIGHEST_DEGREE:
             return None
         self.work += work
         return a * b + c

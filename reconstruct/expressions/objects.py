@@ -10,34 +10,33 @@ from typing import Any
 from flint import fmpq_mpoly, fmpz_mpoly
 
 from reconstruct.expressions.compiler import Compiled, Compiler
-from reconstruct.expressions.denominators import denominators
+from reconstruct.expressions.denominators import denominators, multipliers
 from reconstruct.expressions.sympy_trees import read_sympy
 from reconstruct.expressions.tape import StepTape
 from reconstruct.results.record import FunctionRecord, SumRecord, polynomial_context
 from reconstruct.results.values import as_fraction, is_rational
 from reconstruct.shapes import Shape
 
+TapeBoxParts = tuple[StepTape, Shape, list[fmpq_mpoly], int, list[fmpq_mpoly]]
 
-def tape_of(expressions: Any, variables: Sequence[str]) -> tuple[StepTape, Shape, list[fmpq_mpoly], int]:
+
+def tape_of(expressions: Any, variables: Sequence[str]) -> TapeBoxParts:
     """The tape of nested expressions, their shape, their divisors and their highest exponent."""
     compiler = Compiler(variables)
     shape, leaves = (Shape(0, 1), [expressions]) if is_sympy(expressions) else Shape.of(expressions)
     return finished(shape.fill([compiled(leaf, compiler) for leaf in leaves]), compiler)
 
 
-def finished(structure: Any, compiler: Compiler) -> tuple[StepTape, Shape, list[fmpq_mpoly], int]:
+def finished(structure: Any, compiler: Compiler) -> TapeBoxParts:
     """The same, from what a compiler has read."""
     try:
         shape, outputs = Shape.of(structure)
     except TypeError as error:
         raise ValueError(str(error)) from None
     tape = compiler.writer.finished([compiler.operand(output) for output in outputs])
-    return (
-        tape,
-        shape,
-        denominators(compiler, polynomial_context(compiler.variables)),
-        compiler.highest_exponent,
-    )
+    context = polynomial_context(compiler.variables)
+    shown = multipliers(compiler.writer, tape.outputs.tolist(), context)
+    return tape, shape, denominators(compiler, context), compiler.highest_exponent, shown
 
 
 def is_sympy(value: object) -> bool:

@@ -5,7 +5,7 @@ a store goes on with that release's choices. None of them can change a result.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reconstruct.probing.store import Store, digest
 
@@ -16,12 +16,16 @@ _MARKS = "reconstruct/plans/"
 class ProbePlan:
     """The defaults are today's choices."""
 
+    # Whether the factors that a formula shows in its numerator are candidates, as its divisors are.
+    uses_shown_factors: bool = True
     # Whether a polynomial that may divide an output is factored only as far as that is quick.
     factors_quickly: bool = True
     # Beyond this many, variables are first moved in √n blocks, which adds at most an eighth if all occur.
     many_variables: float = 64
     # Lattice reduction takes about 10 ms in 50 variables, 0.5 s in 150, and grows as their fourth power.
     widest_lattice: float = 64
+    # After so many wide lattices have been reduced in vain, a few probes are spent to need fewer of them.
+    lattice_patience: float = 32
     # Whether lattice reduction finds only the forms that leave its first columns independent.
     first_columns_only: bool = False
     # A quadric has two roots on half of all lines. If three quarters of at least this many outputs have all
@@ -46,7 +50,9 @@ class ProbePlan:
 
 
 TODAY = ProbePlan()
-RELEASE_0_1 = ProbePlan(
+RELEASE_0_2 = replace(TODAY, uses_shown_factors=False, lattice_patience=math.inf)
+RELEASE_0_1 = replace(
+    RELEASE_0_2,
     factors_quickly=False,
     many_variables=math.inf,
     widest_lattice=math.inf,
@@ -68,8 +74,9 @@ def plan_in(store: Store, first_keys: list[str]) -> ProbePlan:
     Release 0.1 left no mark, so its jobs are those that have probes without one.
     """
     mark = _MARKS + digest(first_keys[0].encode())
-    if store.get(mark) is None:
-        if any(store.get(key) is not None for key in first_keys):
-            return RELEASE_0_1
-        store.put(mark, b"2")
+    if (number := store.get(mark)) is not None:
+        return RELEASE_0_2 if number == b"2" else TODAY
+    if any(store.get(key) is not None for key in first_keys):
+        return RELEASE_0_1
+    store.put(mark, b"3")
     return TODAY

@@ -5,19 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flint import fmpq_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from reconstruct.field.primes import check_integer
-from reconstruct.multivariate.learn.hints import read_candidates
+from reconstruct.multivariate.learn.hints import Candidates, read_candidates
 from reconstruct.multivariate.learn.linear_factors import remove_linear_factors
 from reconstruct.multivariate.learn.structure import Structure
 from reconstruct.multivariate.lines import MAX_DEGREE, ProbeLine, degrees_too_high, formula_limit
 from reconstruct.multivariate.outputs import Output
 from reconstruct.multivariate.sharing import FactorIndex
+from reconstruct.probing.plans import ProbePlan
 
 
 class Hints:
-    """The caller's hints, checked."""
+    """The caller's hints, checked. `shown` are the factors of a formula's numerator as it is written."""
 
     def __init__(
         self,
@@ -25,6 +26,7 @@ class Hints:
         factors: list[Any],
         homogeneous: bool | None,
         context: fmpq_mpoly_ctx,
+        shown: Sequence[fmpq_mpoly] = (),
     ) -> None:
         if homogeneous not in (None, True, False):
             raise ValueError(f"homogeneous must be True, False or None, not {homogeneous!r}")
@@ -34,7 +36,12 @@ class Hints:
             None if degrees is None else sum(check_integer("each of degrees", d, 0) for d in degrees)
         )
         self.factors, self.homogeneous, self.context = factors, homogeneous, context
-        self.candidates = read_candidates(factors, context, quick=True)
+        self.candidates = read_candidates([*factors, *shown], context, quick=True)
+
+    def candidates_in(self, plan: ProbePlan) -> Candidates:
+        if plan.uses_shown_factors:
+            return self.candidates
+        return read_candidates(self.factors, self.context, quick=plan.factors_quickly)
 
 
 @dataclass(frozen=True)
@@ -49,9 +56,7 @@ class Learnt:
 def learn(line: ProbeLine, hints: Hints, failures: int, rng: random.Random) -> Learnt:
     outputs = _first_line(line, hints.degree)
     degrees = [output.degrees for output in outputs]
-    candidates = hints.candidates
-    if candidates.others and not line.prober.plan.factors_quickly:
-        candidates = read_candidates(hints.factors, hints.context, quick=False)
+    candidates = hints.candidates_in(line.prober.plan)
     index = FactorIndex(outputs, numerators=True)
     for candidate in candidates.others:
         on_line = line.restrict(candidate)

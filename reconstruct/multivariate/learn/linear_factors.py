@@ -4,12 +4,16 @@ A factor L has one root on each line, t = -L(origin)/L(direction). Hints are mat
 first line by hashing, and other factors are found by lattice reduction from a root on each line. Which roots
 belong together is found by trial when there are few. Otherwise one more line ties them: 1/t is linear in
 the direction, so on the line whose direction is the sum of two others, 1/t is the sum of theirs.
+
+A polynomial in a few of many variables has roots that belong to no factor over Q, and wide lattices are slow
+to show that. Once they have failed often, the variables of each output are found, which makes them narrow.
 """
 
 import itertools
 import math
 import random
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -33,6 +37,8 @@ Roots = dict[int, int]
 _MAX_LATTICE_BITS = 1000
 # Lattice reductions, of a few milliseconds each, that are worth trying for one output to save a line.
 _MAX_TRIALS = 80
+# From this many variables on a lattice is wide: one reduction takes from 1 ms up, and 30 ms with many lines.
+_WIDE = 16
 # A line of this many probes is spent on a mere suspicion. A judgement: a wrong one costs only probes.
 _SHORT_LINE = 64
 
@@ -92,14 +98,27 @@ def remove_linear_factors(
     while True:
         # Once so many in a row need another line, it is certain, and the rest are spared a vain attempt.
         in_a_row, patience = 0, 4 * plan.crowd
+        # Where lattices are slow, one output that needs another line is enough for that.
+        line_is_due = postponed = False
         for output, suspects in pending.items():
             search.remove_known(output, suspects)
             if in_a_row >= patience and _awaits_a_line(output, suspects, line.prime):
                 continue
+            if search.is_impatient_with(output, suspects):
+                structure.find_variables([output])
+                structure.describe([output])
+                search.remove_single_variables(output, suspects)
+            slow = search.is_impatient_with(output, suspects)
+            most_trials = 2 * len(suspects.roots[0]) if slow else _MAX_TRIALS
             for index in range(1, len(search.lines)):
-                if index not in suspects.ties and suspects.trials() > _MAX_TRIALS:
+                if index not in suspects.ties and suspects.trials() > most_trials:
                     search.tie(output, suspects, index)
+            if slow and line_is_due and _worth_a_line(output, suspects, line.prime, crowd=thorough):
+                postponed = True
+                continue
             search.discover(output, suspects)
+            if slow and not output.solved and _worth_a_line(output, suspects, line.prime, crowd=thorough):
+                line_is_due = True
             if in_a_row < patience:
                 in_a_row = in_a_row + 1 if _awaits_a_line(output, suspects, line.prime) else 0
         left = {output: suspects for output, suspects in pending.items() if not output.solved}
@@ -111,7 +130,7 @@ def remove_linear_factors(
         }
         if not pending or (
             plan.ignores_chance_roots
-            and not (thorough or split)
+            and not (thorough or split or postponed)
             and _may_be_chance(pending, len(left), line.prime)
         ):
             return
@@ -127,6 +146,8 @@ class _Search:
         self.lines, self.rng = [line], rng
         self._ends = [(line.origin.tolist(), line.direction.tolist())]
         self._ties: dict[int, ProbeLine] = {}
+        # How many wide lattices have been reduced in vain.
+        self._vain = 0
         self._hints = hints.linear
         self._factors: dict[Form, tuple[IntegerPolynomial, list[int | None]]] = {}
         self._found: dict[int, Form] = {}
@@ -190,6 +211,30 @@ class _Search:
             if root in self._found:
                 self._remove(output, suspects.roots, self._found[root])
 
+    def is_impatient_with(self, output: Output, suspects: _Suspects) -> bool:
+        """An output with nothing but roots is likely a product of linear factors, so it gets more time."""
+        patience = self.lines[0].prober.plan.lattice_patience
+        return _is_wide(output) and self._vain >= (8 * patience if suspects.are_all_of(output) else patience)
+
+    def remove_single_variables(self, output: Output, suspects: _Suspects) -> None:
+        """Settle the roots at which a variable has the same value on two lines. Their factor is x - value."""
+        if len(self.lines) < 2:
+            return
+        p, (origin, first), (_, second) = self.prime, *self._ends[:2]
+        for root, i in itertools.product(list(suspects.roots[0]), output.variables):
+            if root in suspects.roots[0] and any(
+                (root * first[i] - t * second[i]) % p == 0 for t in suspects.roots[1]
+            ):
+                if form := vanishing_form([[(origin[i] + root * first[i]) % p, 1]], p, False):
+                    self._remove(output, suspects.roots, self._form(form, [i]))
+                suspects.roots[0].pop(root, None)
+
+    def _form(self, coefficients: list[int], variables: Sequence[int]) -> Form:
+        """From the coefficients of some variables, followed by the constant if there is one."""
+        width = self.lines[0].prober.variables
+        found = dict(zip((*variables, width), coefficients, strict=False))
+        return primitive([found.get(i, 0) for i in range(width + 1)])
+
     def discover(self, output: Output, suspects: _Suspects) -> None:
         p, variables = self.prime, tuple(output.variables)
         for root in list(suspects.roots[0]):
@@ -203,12 +248,11 @@ class _Search:
                     for (origin, direction), t in zip(self._ends, parameters, strict=True)
                 ]
                 if form := vanishing_form(points, p, self.lines[0].prober.plan.first_columns_only):
-                    found = dict(
-                        zip((*variables, width := self.lines[0].prober.variables), form, strict=False)
-                    )
-                    self._found[root] = primitive([found.get(i, 0) for i in range(width + 1)])
+                    self._found[root] = self._form(form, variables)
                     self._remove(output, suspects.roots, self._found[root])
                     break
+                if _is_wide(output):
+                    self._vain += 1
 
     def _remove(self, output: Output, roots: list[Roots], form: Form) -> None:
         """Divide by the form, provided that every line agrees."""
@@ -225,6 +269,10 @@ class _Search:
             for found, zero in pairs:
                 del found[zero]
             output.remove(factor, nmod_poly([-pairs[0][1], 1], p))
+
+
+def _is_wide(output: Output) -> bool:
+    return not output.solved and len(output.variables) >= _WIDE
 
 
 def _awaits_a_line(output: Output, suspects: _Suspects, p: int) -> bool:
