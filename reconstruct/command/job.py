@@ -22,11 +22,13 @@ from reconstruct.expressions.compiler import Compiler
 from reconstruct.expressions.objects import finished
 from reconstruct.functions import rational_function
 from reconstruct.printing.tree import bracketed_name
-from reconstruct.probing.jobs import read_variables
+from reconstruct.probing.jobs import JobSettings, read_variables
+from reconstruct.results.partial import check_variable
 from reconstruct.shapes import Shape
 from reconstruct.sources.kira import read_kira, unknown_name
 from reconstruct.sources.series import MAX_ORDER, laurent
 from reconstruct.sources.solving import solved
+from reconstruct.sources.sums import apart
 from reconstruct.writing.files import check_writable, identity, write_atomically
 
 _PROGRAM = "reconstruct"
@@ -50,6 +52,9 @@ def _read_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     add = parser.add_argument
     add("file", metavar="FILE", help="what SymPy, Mathematica, FORM, Fermat or Singular printed; - for stdin")
     add("--apart", action="store_true", help="write each result as partial fractions")
+    add(
+        "--apart-in", metavar="VARIABLE", help="write each result as partial fractions in this variable alone"
+    )
     add("--series", nargs=2, metavar=("PARAMETER", "ORDER"), help="expand up to and including this power")
     add(
         "--solve",
@@ -79,7 +84,12 @@ def _read_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         parameter, order = arguments.series
         if not re.fullmatch("[-+]?[0-9]{1,9}", order) or abs(int(order)) > MAX_ORDER:
             parser.error(f"the ORDER of --series must be an integer from -{MAX_ORDER} to {MAX_ORDER}")
+        if parameter == arguments.apart_in:
+            parser.error(
+                "the coefficients of --series are free of its parameter, so --apart-in needs another"
+            )
         arguments.series = parameter, int(order)
+    arguments.apart = arguments.apart or arguments.apart_in is not None
     if arguments.output == "-":
         arguments.output = None
     if arguments.format is None:
@@ -142,6 +152,7 @@ def _results_as_text(arguments: argparse.Namespace, progress: Any) -> str:
     except ValueError as error:
         raise ValueError(f"{'stdin' if arguments.file == '-' else arguments.file}: {error}") from None
     del text
+    check_variable(arguments.apart_in, source.variables if arguments.solve else source[1])
     # The kernels let go of Python's lock, and threads share one tape.
     with ThreadPoolExecutor(arguments.workers) if arguments.workers > 1 else nullcontext() as executor:
         options = {
@@ -158,17 +169,17 @@ def _results_as_text(arguments: argparse.Namespace, progress: Any) -> str:
             results = solved(
                 source.equations, source.unknowns, source.variables, wanted, arguments.series, options
             )
+        elif arguments.series:
+            results = laurent(*source, *arguments.series, **options)
+        elif arguments.apart:
+            results = apart(source[0], source[1], arguments.apart_in, JobSettings(**options))
         else:
-            results = (
-                laurent(*source, *arguments.series, **options)
-                if arguments.series
-                else rational_function(*source, **options)
-            )
-    if arguments.apart:
+            results = rational_function(*source, **options)
+    if arguments.apart and (arguments.solve or arguments.series):
         shape, functions = Shape.of(results)
         for done, function in enumerate(functions):
             progress("partial fractions", done, len(functions))
-            functions[done] = function.apart()
+            functions[done] = function.apart(arguments.apart_in)
         results = shape.fill(functions)
     progress("writing", 0, None)
     if arguments.format == "text":

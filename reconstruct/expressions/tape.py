@@ -30,6 +30,14 @@ class TapeWriter:
         self._constants = {pair: ~place for place, pair in enumerate(self.constants)}
         self._known: dict[int, int] = {}
 
+    @classmethod
+    def after(cls, tape: StepTape) -> TapeWriter:
+        """A writer that goes on from the end of a tape."""
+        writer = cls()
+        writer.steps.frombytes(tape.steps.tobytes())
+        writer.count, writer.constants = len(tape.steps), list(tape.constants)
+        return writer
+
     def constant(self, numerator: int, denominator: int = 1) -> int:
         pair = numerator, denominator
         if (operand := self._constants.get(pair)) is None:

@@ -43,6 +43,9 @@ def run(tmp_path, capsys, monkeypatch):
         ("a = x/x; b = 1/(x^2 + x);", ["--apart"], "a = 1;\nb = 1/x - 1/(x + 1);\n"),
         ("1/(e*(1 - e^2*x))", ["--series", "e", "1"], "(1)*e^(-1)\n  + (x)*e^(1)\n"),
         ("1/e^2/(x + x^2)", ["--series", "e", "-2", "--apart"], "(1/x - 1/(x + 1))*e^(-2)\n"),
+        ("1/(x*(x + y))", ["--apart-in", "x"], "1/(x*y) - 1/(y*(x + y))\n"),
+        ("1/(x*(x + y))", ["--apart", "--apart-in=y"], "1/(x*(x + y))\n"),
+        ("1/(x*(x + y) + e)", ["--series", "e", "0", "--apart-in", "x"], "(1/(x*y) - 1/(y*(x + y)))*e^(0)\n"),
         ("x2y-xy", ["--variables", "x,y", "--workers", "2"], "x*y*(x - 1)\n"),
         ("x/y", ["--format", "mathematica"], "x/y\n"),
         pytest.param(gzipped(b"x +\r\n x"), [], "2*x\n", id="gzip"),
@@ -62,6 +65,21 @@ def run(tmp_path, capsys, monkeypatch):
 )
 def test_what_it_prints(run, content, flags, expected):
     assert run(content, *flags) == expected
+
+
+def test_partial_fractions_in_what_is_no_variable(run):
+    assert "'z' is not one of the variables (x)" in run("1/x", "--apart-in", "z", status=2)
+    assert "'z' is not one of the variables (d, m)" in run(TADPOLE, "--solve", "--apart-in", "z", status=2)
+    assert "needs another" in run("1/x", "--apart-in", "x", "--series", "x", "1", status=2)
+
+
+def test_a_sum_shares_its_store_with_its_partial_fractions(run):
+    text = " + ".join(f"{k}/(x + {k}*y)^2" for k in range(2, 10))
+    whole = run(text, "--store", "probes")
+    for _ in range(2):
+        assert run(text, "--store", "probes", "--apart") == text + "\n"
+    assert run(text, "--store", "probes") == whole
+    assert "another job" in run(text + " + 1", "--store", "probes", "--apart", status=2)
 
 
 def test_output_and_store(run, tmp_path):
