@@ -9,13 +9,18 @@
 True
 """
 
+from chyff.duality.braid import TreeOperators
 from chyff.duality.equations import scattering_equations, variables
 from chyff.duality.operators import DifferentialOperator, LocalDuality
 from chyff.duality.reduction import prepared_form, reduction_matrix, residue
+from chyff.duality.trees import TreeVector, increasing_trees
 
 __all__ = [
     "DifferentialOperator",
     "LocalDuality",
+    "TreeOperators",
+    "TreeVector",
+    "increasing_trees",
     "prepared_form",
     "reduction_matrix",
     "residue",
