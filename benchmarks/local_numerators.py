@@ -2,22 +2,27 @@
 
 python -m benchmarks.local_numerators
 python -m benchmarks.local_numerators --cap 20 --most-legs 7
+python -m benchmarks.local_numerators --release 6152e07
 """
 
 from __future__ import annotations
 
 import argparse
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from fractions import Fraction
 from functools import cache, partial
 from itertools import combinations, permutations
 from math import prod
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import sympy
 from sympy.core.cache import clear_cache
 
 import chyff
+from benchmarks.against_release import ROOT, Side, checkout_of, least_times
 from benchmarks.against_sympy import capped
 from benchmarks.measure import PRIME, best, once, progress, ratio, require, seconds, table
 
@@ -114,6 +119,21 @@ def expansion_row(legs: int, cap: float) -> list[Any]:
     return row
 
 
+def against_release(release: str) -> None:
+    """All the local numerators of eleven legs, here and in a release, each on one thread."""
+    with ExitStack() as stack:
+        scratch = Path(stack.enter_context(TemporaryDirectory())).resolve()
+        if (folder := checkout_of(release, scratch)) is None:
+            raise SystemExit(f"{release} is neither a checkout of chyff nor a commit that git has here")
+        sides = [stack.enter_context(Side(path, scratch)) for path in (folder, ROOT.resolve())]
+        found = least_times("local_numerators: all, 11 legs", *sides, budget=0)
+    if isinstance(found, str):
+        raise SystemExit(found)
+    old, new = (run.cpu for run in found)
+    print("All local numerators at a 50-bit prime, beside a release, in processor time.\n")
+    print(table(["legs", "release", "chyff", "ratio"], [[11, seconds(old), seconds(new), ratio(old, new)]]))
+
+
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument(
@@ -121,7 +141,11 @@ def main(argv: Sequence[str] | None = None) -> None:
     )
     parser.add_argument("--most-legs", type=int, default=8, choices=range(6, 10))
     parser.add_argument("--no-values", action="store_true", help="time the expansion alone")
+    parser.add_argument("--release", help="a commit or a checkout: time only eleven legs, against that")
     options = parser.parse_args(argv)
+    if options.release:
+        against_release(options.release)
+        return
 
     rows = [expansion_row(legs, options.cap) for legs in range(6, options.most_legs + 1)]
     print(

@@ -138,6 +138,9 @@ JOBS: dict[str, Callable[[], Any]] = {
     "local_numerators: all, 10 legs": lambda: chyff.numerator_array(
         10, at=point(10, prime=PRIME), form="local"
     ),
+    "local_numerators: all, 11 legs": lambda: chyff.numerator_array(
+        11, at=point(11, prime=PRIME), form="local"
+    ),
     "massive: a scalar pair, 12 legs": lambda: chyff.amplitude(
         12, "yang-mills", at=point(12, prime=PRIME, mass=3), pair="scalar"
     ),

@@ -12,7 +12,7 @@ from chyff import cores
 from chyff.algebra.lanes import MAX_LEGS as LANE_LEGS
 from chyff.algebra.quotient import COMPILED_LEGS
 from chyff.engine import costs
-from chyff.engine.quantities import Quantity
+from chyff.engine.quantities import DirectQuantity, Quantity
 from chyff.engine.run import Run
 from chyff.errors import InputError, LimitError
 from chyff.kinematics.point import Point
@@ -162,9 +162,11 @@ def _recursion(quantity: Quantity, wide: bool, many: bool) -> list[_Option]:
     recursion = quantity.recursion
     plain = costs.plain_recursion(recursion, quantity.legs)
     options = [(False, False, plain, 0.0, costs.PLAIN_BYTES + 100 * quantity.outputs)]
+    loading = _loading("recursion.kernels.modular")
+    if isinstance(recursion, DirectQuantity) and (cost := recursion.compiled_cost):
+        options.append((True, False, cost[0], loading, costs.COMPILED_BYTES + cost[1]))
     if not isinstance(recursion, Recursion) or recursion.vanishes:
         return options
-    loading = _loading("recursion.kernels.modular")
     seconds, memory = costs.compiled_recursion(recursion, wide)
     # One tape serves every job with all orders, so it is likely to be there if the kernels are.
     recording = costs.recording(recursion, False) if loading or isinstance(recursion, Ordered) else 0

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from math import factorial
 from typing import ClassVar, Self
 
+import numpy as np
 from flint import acb, acb_mat, nmod, nmod_mat
+from numpy.typing import NDArray
 
 from chyff.algebra.punctures import Punctures
 from chyff.duality.prepared import canonical_exponents
@@ -60,6 +62,15 @@ class DirectQuantity(Quantity):
         raise NotImplementedError
 
     def __call__(self, kinematics: Kinematics) -> list[Scalar]:
+        raise NotImplementedError
+
+    @property
+    def compiled_cost(self) -> tuple[float, float] | None:
+        """The seconds and the bytes of `compiled`, if it has kernels."""
+        return None
+
+    def compiled(self, kinematics: Kinematics) -> NDArray[np.uint64]:
+        """The same values modulo a prime, by kernels."""
         raise NotImplementedError
 
 

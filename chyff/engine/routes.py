@@ -45,8 +45,8 @@ def stored(run: Run, name: str, compute: Callable[[], Words]) -> Words:
     return values
 
 
-def _words(values: Sequence[Any]) -> Words:
-    return np.array(list(map(int, values)), np.uint64)
+def _words(values: Sequence[Any] | Words) -> Words:
+    return values if isinstance(values, np.ndarray) else np.array(list(map(int, values)), np.uint64)
 
 
 class Route:

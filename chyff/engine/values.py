@@ -34,7 +34,7 @@ def route_of(chosen: Plan, shared: Solutions | None = None) -> Route:
     assert recursion is not None
     if isinstance(recursion, Recursion):
         return RecursionRoute(recursion, chosen.compiled, chosen.threads)
-    return Route(recursion)
+    return Route(recursion.compiled if chosen.compiled else recursion)
 
 
 def recursion_on_balls(recursion: Any, kinematics: Kinematics) -> list[acb]:

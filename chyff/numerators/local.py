@@ -16,6 +16,7 @@ from fractions import Fraction
 from math import factorial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chyff.engine import analytic_costs as costs
 from chyff.engine.analytic_costs import Work
@@ -40,6 +41,8 @@ MAX_SUB_WORDS = 2**22
 _FEW_SUB_WORDS = 600
 # For each sub-word and each n², fitted to benchmarks/local_numerators.py on an AMD EPYC (Zen 5).
 _SECONDS_ALONE, _SECONDS_IN_ARRAYS = 2e-7, 6e-9
+# For each order and each leg.
+_SECONDS_COMPILED, _BYTES_COMPILED = 2e-8, 22
 
 
 @dataclass(frozen=True)
@@ -124,6 +127,15 @@ class AllLocalNumerators(_Polynomials):
 
     def __call__(self, kinematics: Kinematics) -> list[Scalar]:
         return ladders.listed(self._column(kinematics))
+
+    @property
+    def compiled_cost(self) -> tuple[float, float] | None:
+        if self.symmetric or not self.ladders.has_kernels:
+            return None
+        return 1e-3 + self.outputs * self.legs * _SECONDS_COMPILED, self.outputs * self.legs * _BYTES_COMPILED
+
+    def compiled(self, kinematics: Kinematics) -> NDArray[np.uint64]:
+        return self.ladders.compiled(kinematics)
 
     def _column(self, kinematics: Kinematics) -> ladders.Column:
         legs = self.legs

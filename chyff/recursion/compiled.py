@@ -46,7 +46,7 @@ def compiled_values(
         return recursion.table(CompiledBasis(source, recursion.polarized, threads, progress))
     tape = whole_tape(recursion)
     inputs = np.array([[int(wanted.of(source)) for wanted in tape.inputs]], np.uint64)
-    return _run(tape, inputs, np.empty((1, len(tape.outputs)), np.uint64), source.one.modulus())[0]
+    return run_tape(tape, inputs, np.empty((1, len(tape.outputs)), np.uint64), source.one.modulus())[0]
 
 
 @lru_cache(maxsize=16)
@@ -76,7 +76,7 @@ class ManyPoints:
         )
         valid = inputs[divided].all(axis=0)
         inputs[divided] = _inverses(inputs[divided].ravel(), prime).reshape(-1, count)
-        outputs = _run(
+        outputs = run_tape(
             tape, np.ascontiguousarray(inputs.T), np.empty((count, self.outputs), np.uint64), prime
         )
         return outputs.T, valid
@@ -107,7 +107,7 @@ class CompiledBasis:
             self._orders.gather(self._table, rules, labels[lanes], inputs)
             if self._source.divides and not inputs[:, divided].all():
                 raise ZeroDivisionError("a graph has a pole")
-            _run(tape, inputs, outputs[lanes], self.prime)
+            run_tape(tape, inputs, outputs[lanes], self.prime)
 
         def report(pieces: int) -> None:
             if self._progress:
@@ -152,7 +152,7 @@ class CompiledBasis:
         self._orders.momentum_factor(source, target, rows, r, *span, self._modulus)
 
 
-def _run(tape: ProductTape, inputs: Words, outputs: Words, prime: int) -> Words:
+def run_tape(tape: ProductTape, inputs: Words, outputs: Words, prime: int) -> Words:
     from chyff.recursion.kernels import modular
     from reconstruct.field.compiled.montgomery import constants
 

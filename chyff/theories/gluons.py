@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
 from chyff.formula.nodes import Formula, Local
 from chyff.formula.sub_words import written_out
 from chyff.independent import berends_giele, half_ladders, klt
 from chyff.integrands.blocks import ParkeTaylor, ReducedPfaffian
 from chyff.kinematics.invariants import Kinematics, Scalar, Word
+from chyff.ladders.weights import Tables, VectorWeights, Weights
+from chyff.ladders.words import OpenChain, dots_of, open_chain, start_of
 from chyff.lines import SCALARS, VECTORS
 from chyff.recursion.gluons import Gluons
-from chyff.theories.ladders import Column, DotProducts, HalfLadders, Rows, levels, taken
+from chyff.theories.ladders import Column, Columns, HalfLadders, Lanes, Rows, levels, taken
 from chyff.theories.theory import COLOUR, HeavyLimit, Theory
 
 # Written out, a half ladder has 1,082 terms at seven legs, 9,366 at eight and 94,586 at nine.
 _MOST_LEGS_WRITTEN_OUT = 7
 
 
+@dataclass(frozen=True)
 class GluonLadders(HalfLadders):
-    """`chyff.formula.atoms.local` has their definition."""
+    """`chyff.ladders.words` has their definition. Their values are for a line with these weights."""
 
-    polarized, half, cost = True, ReducedPfaffian(), 8
+    weights: Weights = field(default_factory=VectorWeights)
+
+    polarized, half, cost, has_kernels = True, ReducedPfaffian(), 8, True
 
     def formula(self, order: Word, alone: bool = False) -> Formula:
         if alone and len(order) <= _MOST_LEGS_WRITTEN_OUT:
@@ -29,39 +39,35 @@ class GluonLadders(HalfLadders):
     def sub_words(self, legs: int) -> int:
         return 2 ** (legs - 2)
 
-    def column(self, tables: DotProducts, rows: Rows) -> Column:
-        first, last = rows[:1, 0], rows[:1, -1]
-        f = tables.dots(first, last)[3]
-        # ε_first·F_w = x ε - y k, and P(w, j)·F_j likewise, with the vectors of w's last leg or of leg j.
-        head: tuple[Column, Column] | None = None
-        chains: list[tuple[Column, Column]] = []
+    def tables(self, kinematics: Kinematics) -> Tables:
+        return self.weights.tables(kinematics)
+
+    def column(self, tables: Columns, rows: Rows) -> Column:
+        ends = rows[:1, [0, -1]]
+        f = self.weights.function(Lanes(tables, ends), 0, 1)(())
+        chains: list[OpenChain] = []
         for words, without in levels(rows[:, 1:-1]):
             length = words.shape[1]
-            unused = tables.legs - 1 - length
+            lanes = Lanes(tables, np.insert(words, [0, length], ends, axis=1))
+            unused, places = tables.legs - 1 - length, tuple(range(1, length + 1))
             weighted = f / unused if unused > 1 else f
-            longer = []
-            for place in range(length):
-                leg, shorter = words[:, place], without[place]
-                y_k, start_k, y_e, start_e = tables.dots(first, leg)
-                with_k = with_e = 0
-                for earlier in range(place):
-                    kk, ek, ke, ee = tables.dots(words[:, earlier], leg)
-                    x, y = (taken(part, shorter) for part in chains[earlier])
-                    y_k, y_e, with_e = y_k + kk, y_e + ke, x * ee - y * ke + with_e
-                    if unused > 1:  # no chain goes on from a whole order
-                        with_k = x * ek - y * kk + with_k
-                weight = taken(weighted, shorter)
-                longer.append((y_k * weight + with_k if unused > 1 else None, y_e * weight + with_e))
-            if head is None:
-                head = start_k, start_e
-            else:
-                x, y = (taken(part, shorter) for part in head)
-                head = x * ek - y * kk, x * ee - y * ke
-            _, _, ke, ee = tables.dots(leg, last)
-            chains, f = longer, head[0] * ee - head[1] * ke
-            for _, closed in chains:
-                f = f - closed
+            f, longer = self.weights.function(lanes, 0, length + 1)(places), []
+            for j, shorter in zip(places, without, strict=True):
+                earlier = (
+                    (dots_of(lanes, i, j), (taken(x, shorter), taken(y, shorter)))
+                    for i, (x, y) in enumerate(chains[: j - 1], 1)
+                )
+                longer.append(
+                    open_chain(start_of(lanes, 0, j), taken(weighted, shorter), earlier, unused > 1)
+                )
+                f = f - longer[-1][1]
+            chains = longer
         return -f if tables.legs % 2 else f
+
+    def compiled(self, kinematics: Kinematics) -> NDArray[np.uint64]:
+        from chyff.recursion.ladders import all_ladders
+
+        return all_ladders(kinematics, self.weights)
 
     def independent(self, kinematics: Kinematics, order: Word) -> Scalar:
         return half_ladders.gluons(kinematics, order)

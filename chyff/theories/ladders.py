@@ -1,13 +1,13 @@
 """Many local half ladders at one point, with the words of each length as the lanes of an array.
 
-It is the recursion of `chyff.formula.atoms.local`. The (n-2)! orders of a basis have e·(n-2)! different
+It is the recursion of `chyff.ladders.words`. The (n-2)! orders of a basis have e·(n-2)! different
 sub-words in all, so each order costs a few times n² products, and not n² 2^n.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from chyff.formula.nodes import Formula
 from chyff.integrands.expression import Integrand
 from chyff.kinematics.invariants import Kinematics, Scalar, Word
+from chyff.ladders.weights import PlainSource, Tables
 from reconstruct import FieldArray
 
 Rows: TypeAlias = NDArray[np.uint8]
@@ -47,6 +48,8 @@ class HalfLadders:
     """The half of the integrand that they are the coefficients of."""
     cost: ClassVar[int]
     """The time of one order among all, relative to that of the pions."""
+    has_kernels: ClassVar[bool] = False
+    """Whether it has `compiled`."""
 
     def formula(self, order: Word, alone: bool = False) -> Formula:
         """L(order). One that stands `alone` may be written out, where one in a sum is only named."""
@@ -56,8 +59,16 @@ class HalfLadders:
         """How many steps one L takes."""
         raise NotImplementedError
 
-    def column(self, tables: DotProducts, rows: Rows) -> Column:
+    def tables(self, kinematics: Kinematics) -> Tables:
+        """The numbers that `column` reads."""
+        raise NotImplementedError
+
+    def column(self, tables: Columns, rows: Rows) -> Column:
         """L of orders that have the same two ends."""
+        raise NotImplementedError
+
+    def compiled(self, kinematics: Kinematics) -> NDArray[np.uint64]:
+        """L(1,α,n) for every α, modulo a prime, by kernels."""
         raise NotImplementedError
 
     def independent(self, kinematics: Kinematics, order: Word) -> Scalar:
@@ -73,7 +84,7 @@ class HalfLadders:
         ends = rows[:, 0].astype(np.intp) * 256 + rows[:, -1]
         by_ends = np.argsort(ends, kind="stable")
         groups = np.split(by_ends, np.flatnonzero(np.diff(ends[by_ends])) + 1)
-        tables = DotProducts(kinematics, self.polarized)
+        tables = Columns(kinematics, self.tables(kinematics))
         pieces = [
             self.column(tables, rows[group[start : start + _MOST_ORDERS]])
             for group in groups
@@ -118,30 +129,42 @@ def _joined(columns: Sequence[Column]) -> Column:
     return np.concatenate(columns)
 
 
-class DotProducts:
-    """The dot products of a point, with that of legs i and j at `pair(i, j)`."""
+class Columns:
+    """The tables of a point as columns, in which the entry of legs i and j is in row i·(n + 1) + j."""
 
-    def __init__(self, kinematics: Kinematics, polarized: bool) -> None:
-        self.legs = kinematics.legs
+    def __init__(self, kinematics: Kinematics, tables: Tables) -> None:
+        self.legs, self._zero, self._tables = kinematics.legs, kinematics.zero, tables
+        self._columns: dict[str, Column] = {}
 
-        def table(name: str) -> Column:
-            entry, pairs = getattr(kinematics, name), product(range(self.legs + 1), repeat=2)
-            entries = [entry(i, j) if i and j and i != j else kinematics.zero for i, j in pairs]
-            if isinstance(kinematics.one, nmod):
-                return FieldArray(entries, kinematics.one.modulus())
-            return np.fromiter(entries, object, len(entries))
+    def __getitem__(self, name: str) -> Column:
+        if name not in self._columns:
+            entries = [self._zero] * (self.legs + 1) ** 2
+            for key, value in self._tables[name].items():
+                entries[self.row(key)] = value
+            modular = isinstance(self._zero, nmod)
+            self._columns[name] = (
+                FieldArray(entries, self._zero.modulus())
+                if modular
+                else np.fromiter(entries, object, len(entries))
+            )
+        return self._columns[name]
 
-        self.kk = table("kk")
-        if polarized:
-            self.ek, self.ee = table("ek"), table("ee")
+    def row(self, legs: Sequence[Any]) -> Any:
+        """For up to two legs, or arrays of them."""
+        return legs[0] * (self.legs + 1) + legs[1] if len(legs) == 2 else sum(legs)
 
-    def pair(self, first: Rows, second: Rows) -> NDArray[np.intp]:
-        return first.astype(np.intp) * (self.legs + 1) + second
 
-    def dots(self, first: Rows, second: Rows) -> tuple[Column, Column, Column, Column]:
-        """k·k, ε·k, k·ε and ε·ε."""
-        there, back = self.pair(first, second), self.pair(second, first)
-        return taken(self.kk, there), taken(self.ek, there), taken(self.ek, back), taken(self.ee, there)
+class Lanes(PlainSource):
+    """A `Source` with one lane for each row, in which leg i stands for the leg at place i of the row."""
+
+    def __init__(self, columns: Columns, rows: Rows) -> None:
+        places = np.ascontiguousarray(rows.T, np.intp)
+        self._columns, self._count = columns, len(rows)
+        # The products of two legs are asked for together.
+        self._rows = lru_cache(maxsize=2)(lambda legs: columns.row([places[leg] for leg in legs]))
+
+    def input(self, name: str, *legs: int) -> Column:
+        return taken(self._columns[name], self._rows(legs) if legs else np.zeros(self._count, np.intp))
 
 
 def levels(words: Rows) -> Iterator[_Level]:

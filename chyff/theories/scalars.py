@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import permutations
+
 from chyff.formula.nodes import ZERO, Formula, Momentum, dot, product_of
 from chyff.independent import berends_giele, half_ladders
 from chyff.integrands.blocks import ParkeTaylor, ReducedPfaffian, ReducedPfaffianA
 from chyff.kinematics.invariants import Kinematics, Scalar, Word
+from chyff.ladders.weights import Tables
 from chyff.lines import SCALARS
 from chyff.recursion.gluons import Gluons
 from chyff.recursion.scalars import BiadjointScalars, Pions
-from chyff.theories.ladders import Column, DotProducts, HalfLadders, Rows, taken
+from chyff.theories.ladders import Column, Columns, HalfLadders, Lanes, Rows
 from chyff.theories.theory import COLOUR, Theory
 
 
@@ -27,9 +30,15 @@ class PionLadders(HalfLadders):
     def sub_words(self, legs: int) -> int:
         return 1
 
-    def column(self, tables: DotProducts, rows: Rows) -> Column:
+    def tables(self, kinematics: Kinematics) -> Tables:
+        pairs = permutations(range(1, kinematics.legs + 1), 2)
+        return {"kk": {pair: kinematics.kk(*pair) for pair in pairs}}
+
+    def column(self, tables: Columns, rows: Rows) -> Column:
+        lanes = Lanes(tables, rows)
+
         def factor(place: int) -> Column:
-            first, *others = (taken(tables.kk, tables.pair(rows[:, k], rows[:, place])) for k in range(place))
+            first, *others = (lanes.input("kk", k, place) for k in range(place))
             return sum(others, first)
 
         value = factor(1) * (0 if tables.legs % 2 else -1)

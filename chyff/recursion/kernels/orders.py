@@ -16,7 +16,7 @@ Words: TypeAlias = NDArray[np.uint64]
 Integers: TypeAlias = NDArray[np.int64]
 
 # The inner legs in rising order, four bits each.
-_ALL_LEGS = 0xEDCBA9876543210
+ALL_LEGS = 0xEDCBA9876543210
 
 
 @kernel
@@ -45,7 +45,7 @@ def _find_weights(weights: Integers) -> None:
 
 
 @inlined
-def _spell(digits: Integers, start: int, r: int, left: Integers, word: Integers) -> None:
+def spell(digits: Integers, start: int, r: int, left: Integers, word: Integers) -> None:
     """Find the legs of the word from position `start` to r. `left[k]` has the legs not before position k."""
     for k in range(start, r + 1):
         shift = 4 * digits[k]
@@ -82,9 +82,9 @@ def momentum_factor(
     _find_weights(weights)
     for k in range(r + 1):
         digits[k] = first * weights[r] // weights[k] % (count - k)
-    left[0], changed = _ALL_LEGS, 0
+    left[0], changed = ALL_LEGS, 0
     for number in range(first, last):
-        _spell(digits, changed, r, left, word)
+        spell(digits, changed, r, left, word)
         j = np.uint64(word[r])
         factor = kk[j, count]
         for k in range(r):
@@ -113,11 +113,11 @@ def momentum_terms(places: Integers, count: int, r: int) -> Words:
     digits, word = np.empty(r + 1, np.int64), np.empty(r + 1, np.int64)
     terms = np.empty((len(places), 2 * r + 2), np.uint64)
     _find_weights(weights)
-    left[0] = _ALL_LEGS
+    left[0] = ALL_LEGS
     for row in range(len(places)):
         for k in range(r + 1):
             digits[k] = places[row] // weights[k] % (count - k)
-        _spell(digits, np.int64(0), r, left, word)
+        spell(digits, np.int64(0), r, left, word)
         factor = count * weights[0] + (word[r] << count)
         for k in range(r + 1):
             terms[row, k] = factor

@@ -44,7 +44,9 @@ def test_sums_of_the_largest_products_are_exact(prime, terms):
     ]
     rows += [{key: rng.choice([*edges[:2], rng.randrange(prime)]) for key in rows[0]} for _ in range(200)]
     inputs = [[row.get(wanted.legs, int(wanted.name == "one")) for wanted in recorded.inputs] for row in rows]
-    outputs = compiled._run(recorded, np.array(inputs, np.uint64), np.empty((len(rows), 2), np.uint64), prime)
+    outputs = compiled.run_tape(
+        recorded, np.array(inputs, np.uint64), np.empty((len(rows), 2), np.uint64), prime
+    )
     totals = [sum(row[1, j] * row[2, j] for j in range(terms)) for row in rows]
     assert outputs.tolist() == [[total % prime, 3 * total**2 % prime] for total in totals]
 
