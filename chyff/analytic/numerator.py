@@ -20,7 +20,7 @@ from chyff.formula.spelling import ordered
 from chyff.kinematics.invariants import Word
 
 
-class Coefficients(NamedTuple):
+class FormCoefficients(NamedTuple):
     """The coefficients of one form's structures, by either method."""
 
     quantity: PfaffianCoefficients | MasterCoefficients
@@ -28,7 +28,7 @@ class Coefficients(NamedTuple):
     """It gives the whole formula, and has one probe of the paper's method confirm every coefficient."""
 
 
-def pfaffian_form(legs: int) -> Coefficients:
+def pfaffian_form(legs: int) -> FormCoefficients:
     quantity = PfaffianCoefficients(legs)
 
     def by_recursion(check: FreshPoint) -> Formula:
@@ -36,10 +36,10 @@ def pfaffian_form(legs: int) -> Coefficients:
         check.confirm(coefficients)
         return _assembled(coefficients, quantity.structures())
 
-    return Coefficients(quantity, by_recursion)
+    return FormCoefficients(quantity, by_recursion)
 
 
-def master_form(legs: int) -> Coefficients:
+def master_form(legs: int) -> FormCoefficients:
     def by_recursion(check: FreshPoint) -> Formula:
         known = master_coefficients(legs)
         check.confirm([known.get(alpha, ZERO) for alpha in permutations(range(2, legs))])
@@ -50,10 +50,10 @@ def master_form(legs: int) -> Coefficients:
             for alpha, c in known.items()
         )
 
-    return Coefficients(MasterCoefficients(legs), by_recursion)
+    return FormCoefficients(MasterCoefficients(legs), by_recursion)
 
 
-def numerator_formula(wanted: Coefficients, run: Run, method: str = "auto") -> tuple[Formula, int]:
+def numerator_formula(wanted: FormCoefficients, run: Run, method: str = "auto") -> tuple[Formula, int]:
     """The formula, and the number of probes."""
     quantity = wanted.quantity
     if not from_probes(method):

@@ -11,25 +11,9 @@ from chyff.errors import InputError, LimitError
 from chyff.kinematics.field import as_list
 from chyff.kinematics.invariants import Kinematics, Scalar
 from chyff.kinematics.scalars import MAX_DIMENSION, checked_legs, shown
-from chyff.kinematics.signs import metric_signs
 
 Vectors: TypeAlias = dict[int, list[Scalar]]
 """The components of each leg that has such a vector."""
-
-
-def kinematics_from_vectors(momenta: Any, polarizations: Any = None, *, metric: Any = None) -> Kinematics:
-    """The products of vectors of shape (legs, dimension) or (legs, dimension, points).
-
-    The components may be floats, complex or mpmath numbers, or NumPy arrays. The metric is mostly minus
-    unless it is given. Neither momentum conservation, the mass shell nor transversality is checked.
-
-    >>> momenta = [[-5, 0, 0, -5], [-5, 0, 0, 5], [5, 3, 0, 4], [5, -3, 0, -4]]
-    >>> kinematics_from_vectors(momenta).kk(1, 3)
-    -5.0
-    """
-    k, e = momenta_and_polarizations(momenta, polarizations)
-    signs = metric_signs("mostly-minus" if metric is None else metric, len(k[1]))
-    return products(*widened(k, e), signs)
 
 
 def widened(momenta: Vectors, polarizations: Vectors) -> tuple[Vectors, Vectors]:

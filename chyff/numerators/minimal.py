@@ -22,7 +22,7 @@ from chyff.numerators.graphs import basis_terms, half_ladder
 from chyff.recursion.amplitudes import Numerators
 
 if TYPE_CHECKING:  # `analytic` is imported only for a formula, to spare values its time
-    from chyff.analytic.numerator import Coefficients
+    from chyff.analytic.numerator import FormCoefficients
 
 
 class MinimalBasis(Form):
@@ -108,7 +108,7 @@ class MinimalBasis(Form):
         values = klt.numerators(kinematics.relabelled(numerator.order), list(signs))
         return sum(values[alpha] * sign for alpha, sign in signs.items())
 
-    def _coefficients(self, legs: int) -> Coefficients:
+    def _coefficients(self, legs: int) -> FormCoefficients:
         raise NotImplementedError
 
     def _coefficient_work(self, probed: bool) -> dict[int, Work]:
@@ -121,7 +121,7 @@ class MinimalBasis(Form):
 
 
 class PfaffianForm(MinimalBasis):
-    def _coefficients(self, legs: int) -> Coefficients:
+    def _coefficients(self, legs: int) -> FormCoefficients:
         from chyff.analytic.numerator import pfaffian_form
 
         return pfaffian_form(legs)
@@ -140,7 +140,7 @@ class MasterForm(MinimalBasis):
             legs, orders = numerator.legs, minimal_terms(numerator)
             yield costs.written_out(legs, min(self._terms(legs) * len(orders), factorial(legs - 2)))
 
-    def _coefficients(self, legs: int) -> Coefficients:
+    def _coefficients(self, legs: int) -> FormCoefficients:
         from chyff.analytic.numerator import master_form
 
         return master_form(legs)

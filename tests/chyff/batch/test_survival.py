@@ -141,7 +141,7 @@ STUCK = """
 import flint
 from chyff.cli import actions, main
 
-def stuck(*arguments):
+def stuck(*arguments, **keywords):
     number = flint.fmpz((2**521 - 1) * (2**607 - 1))
     print("stuck", flush=True)
     number.is_prime(), number.factor()

@@ -25,7 +25,9 @@ PRIME = 2**31 - 1
 
 
 @pytest.mark.parametrize(
-    "path", sorted({*POINTS.glob("*.json")} - {*POINTS.glob("massive*")}), ids=lambda path: path.stem
+    "path",
+    sorted({*POINTS.glob("*.json")} - {*POINTS.glob("massive*"), *POINTS.glob("loop*")}),
+    ids=lambda path: path.stem,
 )
 def test_reference_files_are_written_back_with_a_version(path):
     assert json.loads(as_point(path).to_json()) == {"version": 1, **json.loads(path.read_text())}

@@ -16,7 +16,7 @@ from chyff.independent.berends_giele import yang_mills
 from chyff.kinematics.field import RoundedPointError
 from chyff.kinematics.point import Point
 from chyff.kinematics.sampling import random_spinors
-from chyff.kinematics.vectors import kinematics_from_vectors
+from chyff.kinematics.vectors import momenta_and_polarizations, products, widened
 from chyff.reading.points import as_point
 from tests.chyff.reading.support import parse_point
 
@@ -234,12 +234,15 @@ def test_rounded_invariants(tmp_path):
 
 
 def test_unchecked_vectors_of_any_kind():
+    def kinematics_from_vectors(momenta, polarizations=None, signs=(1, -1, -1, -1)):
+        return products(*widened(*momenta_and_polarizations(momenta, polarizations)), signs)
+
     exact = amplitude(Point.from_momenta(MOMENTA, POLARIZATIONS, metric="+---").kinematics())
     angles = np.linspace(0, 1, 7)
     lanes = kinematics_from_vectors(np.array(rotated(MOMENTA, angles)), rotated(POLARIZATIONS, angles))
     assert amplitude(lanes) == pytest.approx([float(exact)] * 7)
     assert amplitude(kinematics_from_vectors(MOMENTA, 1j * np.array(POLARIZATIONS))) == pytest.approx(exact)
-    assert kinematics_from_vectors(np.array(MOMENTA) * 2**40, metric="-+++").kk(1, 3) == 13 * 2**80
+    assert kinematics_from_vectors(np.array(MOMENTA) * 2**40, signs=(-1, 1, 1, 1)).kk(1, 3) == 13 * 2**80
     with mpmath.workdps(50):
         value = amplitude(kinematics_from_vectors(mpmath.matrix(MOMENTA), POLARIZATIONS))
         assert abs(value * exact.denominator / exact.numerator - 1) < 1e-45
