@@ -6,6 +6,8 @@ from functools import lru_cache
 import numpy as np
 from flint import fmpq_mpoly
 
+from reconstruct.field import vector
+from reconstruct.field.primes import generator
 from reconstruct.field.vector import ResidueArray
 
 # The product of two residues fits in 64 bits.
@@ -25,10 +27,13 @@ class ParallelFactors:
                 row = monomial.index(1) if any(monomial) else -1
                 self._columns[row, place] = int(coefficient.p) % _PRIME
         self._modulo = lru_cache(_KEPT)(self._reduced)
+        # Two sums of the rows tell most columns apart, however many variables there are.
+        weights = vector.random_residues(generator(0, "parallel"), 65521, 2, len(self._columns))
+        self._two_rows = lru_cache(_KEPT)(lambda vanishing: weights @ self._modulo(vanishing) % _PRIME)
 
     def after(self, place: int, vanishing: tuple[int, ...]) -> list[int]:
         """The later factors that may be multiples of this one where some others vanish, from the last on."""
-        columns = self._modulo(vanishing)
+        columns = self._two_rows(vanishing)
         rests = _eliminated(columns[:, place + 1 :], columns[:, place])
         return (place + 1 + np.flatnonzero(~rests.any(axis=0)))[::-1].tolist()
 
