@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from chyff.errors import ChyffError, InputError, LimitError, PoleError
     from chyff.isolated.residues import local_residue, residue_operator
     from chyff.kinematics.invariants import Kinematics
+    from chyff.kinematics.many import Points
     from chyff.kinematics.notices import ChyffWarning
     from chyff.kinematics.point import Point
     from chyff.kinematics.rounded import RoundedPoint
@@ -54,6 +55,7 @@ __all__ = [
     "LimitError",
     "NumeratorCheck",
     "Point",
+    "Points",
     "PoleError",
     "Result",
     "RoundedPoint",
@@ -95,6 +97,7 @@ _MODULES = {
     **dict.fromkeys(["NumeratorCheck", "check_numerator"], "checking.check"),
     "Kinematics": "kinematics.invariants",
     "Point": "kinematics.point",
+    "Points": "kinematics.many",
     "Result": "results.result",
     "Solutions": "engine.solutions",
     "amplitudes": "api.arrays",

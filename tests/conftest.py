@@ -1,6 +1,13 @@
 import pytest
 
-from chyff.engine import plan
+from chyff.engine import kept, plan
+
+
+@pytest.fixture(autouse=True)
+def _nothing_is_kept():
+    """So that the route of a test does not depend on the calls of those before it."""
+    kept._kept.cache_clear()
+    plan._spent.clear()
 
 
 def prefer(monkeypatch, wanted):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,13 +20,18 @@ from chyff.kinematics.normalisation import checked_normalisation
 from chyff.kinematics.notices import warn
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
+from chyff.lines import VECTORS, Line, line_at
 from chyff.reading.keywords import POINT_FLAGS, PointKeywords, PointOptions
 from chyff.reading.points import announced
 from chyff.results.result import Result
-from chyff.results.values import read_for, shaped
+from chyff.results.values import read_for, read_many_for, shaped, shaped_many
 from chyff.rounded.value import RoundedValue, caution
 from chyff.subjects.commands import ask
 from chyff.subjects.requests import Request
+from chyff.subjects.subject import Subject
+
+if TYPE_CHECKING:
+    from chyff.reading.many import ManyReadings
 
 PointSource: TypeAlias = (
     Point
@@ -41,8 +46,8 @@ PointSource: TypeAlias = (
 )
 """What `at` may be."""
 
-Place: TypeAlias = Point | RoundedPoint | Solutions
-"""A point that has been read and checked."""
+Place: TypeAlias = "Point | RoundedPoint | Solutions | ManyReadings"
+"""A point, or many, that have been read and checked."""
 
 AnyValue: TypeAlias = Value | RoundedValue
 
@@ -74,10 +79,23 @@ def located(request: Request, at: Any, where: PointOptions) -> Place | None:
         check_formula(request)
         return None
     request.check_values()
+    if many := read_many_for(request.subject, at, where):
+        return many
     source = at.point if isinstance(at, Solutions) else at
     point = announced(read_for(request.subject, source, where))
     # The quantities at a Solutions share its algebra, unless the options have made it another point.
     return at if point is source else point
+
+
+def line_of(place: Place) -> Line:
+    """The line that the points were read with."""
+    if isinstance(place, Point | RoundedPoint | Solutions):
+        return line_at(place.point if isinstance(place, Solutions) else place)
+    points = place.points
+    lines = set(map(line_at, points if isinstance(points, list) else points[:1])) or {VECTORS}
+    if len(lines) > 1:
+        raise InputError("the points must all have the same pair")
+    return lines.pop()
 
 
 def check_formula(request: Request) -> None:
@@ -93,15 +111,30 @@ def answer(request: Request, place: Place | None, how: Options) -> Any:
     """A Result if there is no point. Else one value, the rows of a matrix, or the array of all numerators."""
     subject = request.subject
     if place is not None:
-        found = array(request.quantity, request.name, place, how, request.method)
-        return found if subject.every else shaped(subject, found.tolist())
+        return shaped_values(subject, request.quantity, request.name, place, how, request.method)
     with running(request.formula_name, how) as run:
         formulas, probes = request.formulas(run)
     result = Result(subject, tuple(formulas), probes)
     return result.expand() if request.expand else result
 
 
-def array(quantity: Quantity, name: str, place: Place, how: Options, method: str) -> NDArray[Any]:
+def shaped_values(
+    subject: Subject, quantity: Quantity, name: str, place: Place, how: Options, method: str
+) -> Any:
+    """The values of a quantity in the shape of a subject, at one point or at many."""
+    if isinstance(place, Point | RoundedPoint | Solutions):
+        found = array(quantity, name, place, how, method)
+        return found if subject.every else shaped(subject, found.tolist())
+    from chyff.engine.many import many_values
+
+    # The store's keys tell the points apart, so it stays good when points are added.
+    with running(f"{name} at many points", how) as run:
+        return shaped_many(subject, many_values(quantity, place.points, run.derived(name), method), place.box)
+
+
+def array(
+    quantity: Quantity, name: str, place: Point | RoundedPoint | Solutions, how: Options, method: str
+) -> NDArray[Any]:
     """The values, as uint64, Fractions or RoundedValues. `name` tells the job from others in a store."""
     point = place.point if isinstance(place, Solutions) else place
     if isinstance(point, RoundedPoint):
@@ -111,7 +144,9 @@ def array(quantity: Quantity, name: str, place: Place, how: Options, method: str
             found = quantity_values(quantity, point, run.derived(name), method)
         warn(caution(found))
         return np.fromiter(found, object, len(found))
-    with running(f"{name} at the point {point._fingerprint}", how) as run:
+    # Only a store needs the fingerprint, which takes longer than a value on the lanes.
+    job = name if how.get("store") is None else f"{name} at the point {point._fingerprint}"
+    with running(job, how) as run:
         if isinstance(place, Solutions):  # its quantities share their primes
             return array_at(quantity, place, run, method)
         # The primes depend on the expression too, so its numbers cannot be made of them.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import permutations
 from typing import Any, Unpack, overload
 
-from chyff.api.computing import AnyValue, CallOptions, PointSource, array, call, located, split
+from chyff.api.computing import AnyValue, CallOptions, PointSource, call, located, shaped_values, split
 from chyff.engine.exact import Value
 from chyff.engine.quantities import Pairings
 from chyff.errors import InputError
@@ -14,7 +14,6 @@ from chyff.integrands.expression import Integrand, Operand
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
 from chyff.results.result import Result
-from chyff.results.values import shaped
 from chyff.rounded.value import RoundedValue
 from chyff.subjects.commands import ask
 from chyff.subjects.orders import Orders
@@ -245,5 +244,6 @@ def _pairings(block: type[ParkeTaylor | Projector], legs: int, at: Any, options:
     if (place := located(request, at, where)) is None:
         raise InputError("this matrix has values only: give a point with at=")
     basis = tuple(block(1, *alpha, legs - 1, legs) for alpha in permutations(range(2, legs - 1)))
-    found = array(Pairings(legs, basis), f"pairings of {block.name}", place, how, method)
-    return shaped(request.subject, found.tolist())
+    return shaped_values(
+        request.subject, Pairings(legs, basis), f"pairings of {block.name}", place, how, method
+    )

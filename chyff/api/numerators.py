@@ -5,18 +5,26 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, Unpack, overload
 
+import numpy as np
 from numpy.typing import NDArray
 
-from chyff.api.computing import AnyValue, CallOptions, PointSource, array, call, located, split
+from chyff.api.computing import (
+    AnyValue,
+    CallOptions,
+    PointSource,
+    call,
+    line_of,
+    located,
+    shaped_values,
+    split,
+)
 from chyff.engine.exact import Value
 from chyff.engine.plan import methods
 from chyff.engine.quantities import FixedPolarizations
-from chyff.engine.solutions import Solutions
 from chyff.errors import InputError
 from chyff.integrands.expression import Integrand
 from chyff.integrands.language import read_expression
 from chyff.kinematics.point import Point
-from chyff.lines import line_at
 from chyff.numerators.graphs import GraphLike
 from chyff.numerators.monomials import probing_polarizations
 from chyff.results.result import Result
@@ -122,7 +130,8 @@ def all_numerators(
 ) -> dict[tuple[int, ...], AnyValue]:
     """The values of `numerator_array` by their whole orders, with its arguments and errors.
 
-    They share their work, so all cost little more than one of the minimal basis does.
+    They share their work, so all cost little more than one of the minimal basis does. At many points, each
+    order has an array.
 
     >>> import chyff
     >>> list(all_numerators(5, at=chyff.point(5)))
@@ -130,7 +139,9 @@ def all_numerators(
     >>> all_numerators(4, theory="nlsm", at=chyff.Point(4, {(1, 2): 2, (2, 3): 3}))
     {(1, 2, 3, 4): Fraction(4, 1), (1, 3, 2, 4): Fraction(25, 1)}
     """
-    found = numerator_array(legs, at=at, form=form, theory=theory, **options).tolist()
+    found = numerator_array(legs, at=at, form=form, theory=theory, **options)
+    if isinstance(found, np.ndarray):
+        found = found.tolist() if found.ndim == 1 else found.T
     subject = ask("numerator", legs, form=form, theory=theory, all=True).subject
     return dict(zip(subject.every_order(), found, strict=True))
 
@@ -190,9 +201,11 @@ def monomial_coefficient(
         raise InputError("a coefficient has values only: give a point with at=")
     place = located(request, at, where)
     assert place is not None
-    legs, line = request.subject.legs, line_at(place.point if isinstance(place, Solutions) else place)
+    legs, line = request.subject.legs, line_of(place)
     factors = read_expression(monomial, legs)
     coefficient = FixedPolarizations(legs, request.quantity, probing_polarizations(legs, factors, line))
     methods(coefficient, method)
     subject = replace(request.subject, pair="" if line.polarized else line.name)
-    return array(coefficient, f"coefficient of {factors} in the {subject}", place, how, method).tolist()[0]
+    return shaped_values(
+        subject, coefficient, f"coefficient of {factors} in the {subject}", place, how, method
+    )

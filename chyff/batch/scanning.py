@@ -15,7 +15,8 @@ from chyff.batch.estimates import row_cost
 from chyff.batch.rows import Layout, Row
 from chyff.batch.sources import Entry, RandomPoints, Tally
 from chyff.batch.tasks import PointMaker, Scan
-from chyff.batch.values import PointLanes, batch_values, programs_for
+from chyff.batch.values import batch_values
+from chyff.engine.lanes import Program, programs_for
 from chyff.engine.plan import batches_together
 from chyff.engine.quantities import Quantity
 from chyff.engine.run import Run
@@ -43,7 +44,7 @@ class Scanner:
 
     quantity: Quantity
     method: str
-    lanes: list[PointLanes]
+    lanes: list[Program]
     maker: PointMaker
     layout: Layout
 

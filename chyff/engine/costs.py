@@ -7,7 +7,7 @@ alone, so that every run of it decides alike.
 
 from __future__ import annotations
 
-from math import factorial, lcm
+from math import factorial, inf, lcm
 from typing import Any, NamedTuple
 
 from chyff.engine.quantities import AllNumerators, Quantity, ReductionMatrix
@@ -29,6 +29,10 @@ _DUALITY_BYTES = {10: 110e6, 11: 900e6}
 _TAPE_GAIN = 1500
 # Machine words, for primes past 2^50, take this many times as long as doubles.
 _WORD_PENALTY = 4
+# The kernel of the paper's method always runs this many lanes.
+_DUALITY_LANES = 64
+# To hand points to a kernel, however many they are.
+_CALL_SECONDS = 2e-5
 
 
 class Cost(NamedTuple):
@@ -49,8 +53,10 @@ def duality(quantity: Quantity) -> Cost:
     return Cost(seconds, share * _DUALITY_BYTES.get(legs, 0) + 200 * quantity.outputs)
 
 
-def duality_on_lanes(quantity: Quantity) -> float:
-    return _DUALITY_SECONDS_ON_LANES[quantity.legs] + 2e-8 * quantity.outputs
+def duality_on_lanes(quantity: Quantity, together: int) -> float:
+    """For each of the points that come together. A few take as long as a whole row of lanes."""
+    each = _DUALITY_SECONDS_ON_LANES[quantity.legs] + 2e-8 * quantity.outputs
+    return each * max(1, _DUALITY_LANES / together) + _CALL_SECONDS / together
 
 
 def plain_recursion(recursion: Any, legs: int) -> float:
@@ -81,8 +87,10 @@ def compiled_recursion(recursion: Recursion, wide: bool) -> Cost:
     return Cost(3e-4 + 2e-7 * 2**legs + orders * each, 32 * orders)
 
 
-def recursion_on_lanes(recursion: Recursion, wide: bool) -> float:
-    return plain_recursion(recursion, recursion.legs) / _TAPE_GAIN * (_WORD_PENALTY if wide else 1)
+def recursion_on_lanes(recursion: Recursion, wide: bool, together: float = inf) -> float:
+    """For each of the points that come together. One alone runs on a pair of machine words."""
+    penalty = max(_WORD_PENALTY if wide else 1, 2 * _WORD_PENALTY / together)
+    return plain_recursion(recursion, recursion.legs) / _TAPE_GAIN * penalty + _CALL_SECONDS / together
 
 
 def rounded_point(recursion: Recursion) -> float:

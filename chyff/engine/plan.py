@@ -5,6 +5,7 @@ figures of `costs`, and refuses what is out of reach. None of its choices change
 from __future__ import annotations
 
 import sys
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
@@ -49,6 +50,10 @@ _SMALLEST_RATIONAL_BATCH = 64
 _MOST_PLAIN_SECONDS = 120
 # With less than this, no machine that runs Python is short of memory, and its limits are not looked up.
 _SMALL_BYTES = 100e6
+
+_KERNELS = {"duality": "algebra.lanes.kernel", "recursion": "recursion.kernels.modular"}
+_spent: defaultdict[str, float] = defaultdict(float)
+"""The seconds that this process has spent without each module of kernels, by the estimates of its plans."""
 
 
 @dataclass(frozen=True)
@@ -114,13 +119,22 @@ def methods(quantity: Quantity, method: str = "auto") -> list[str]:
 
 
 def plan(
-    quantity: Quantity, method: str = "auto", at: Point | None = None, *, points: int = 1, repeats: int = 1
+    quantity: Quantity,
+    method: str = "auto",
+    at: Point | None = None,
+    *,
+    points: int = 1,
+    repeats: int = 1,
+    together: int | None = None,
 ) -> Plan:
     """The quickest way to the values at `points` points like `at`, by default modulo a 50-bit prime.
 
-    Each point takes `repeats` probes for each of its primes. InputError if the method does not apply, and
-    LimitError if the job is past its reach or cannot fit in memory.
+    Each point takes `repeats` probes for each of its primes. The lanes can have `together` of the points at
+    once: by default all, and with 0 none. InputError if the method does not apply, and LimitError if the job
+    is past its reach or cannot fit in memory.
     """
+    if together is None:
+        together = points if points > 1 else 0
     allowed = methods(quantity, method)
     primes = 1 if at is None else costs.primes(quantity, at)
     wide = bool(at is not None and (at.prime or 0) >> DOUBLE_BITS)
@@ -129,7 +143,7 @@ def plan(
         Plan(quantity, name, compiled, lanes, seconds * repeats, startup, memory + lifting, points, primes)
         for name in allowed
         for compiled, lanes, seconds, startup, memory in (_duality if name == "duality" else _recursion)(
-            quantity, wide, points > 1
+            quantity, wide, together
         )
     ]
     candidates.sort(key=lambda candidate: candidate.seconds)
@@ -147,18 +161,20 @@ _Option: TypeAlias = tuple[bool, bool, float, float, float]
 """Whether it is compiled and on lanes, the seconds of a probe and before the first, and the memory."""
 
 
-def _duality(quantity: Quantity, wide: bool, many: bool) -> list[_Option]:
+def _duality(quantity: Quantity, wide: bool, together: int) -> list[_Option]:
     (seconds, memory), legs = costs.duality(quantity), quantity.legs
     if legs >= COMPILED_LEGS:
         return [(True, False, seconds, _loading("algebra.compiled.ring"), costs.COMPILED_BYTES + memory)]
     options = [(False, False, seconds, 0.0, costs.PLAIN_BYTES + memory)]
-    if many and not wide and legs <= LANE_LEGS and quantity.outputs <= _MOST_VALUES_ON_LANES:
+    if together and not wide and legs <= LANE_LEGS and quantity.outputs <= _MOST_VALUES_ON_LANES:
         tracing = 20 * seconds + _loading("algebra.lanes.kernel")
-        options.append((True, True, costs.duality_on_lanes(quantity), tracing, costs.COMPILED_BYTES))
+        options.append(
+            (True, True, costs.duality_on_lanes(quantity, together), tracing, costs.COMPILED_BYTES)
+        )
     return options
 
 
-def _recursion(quantity: Quantity, wide: bool, many: bool) -> list[_Option]:
+def _recursion(quantity: Quantity, wide: bool, together: int) -> list[_Option]:
     recursion = quantity.recursion
     plain = costs.plain_recursion(recursion, quantity.legs)
     options = [(False, False, plain, 0.0, costs.PLAIN_BYTES + 100 * quantity.outputs)]
@@ -171,17 +187,25 @@ def _recursion(quantity: Quantity, wide: bool, many: bool) -> list[_Option]:
     # One tape serves every job with all orders, so it is likely to be there if the kernels are.
     recording = costs.recording(recursion, False) if loading or isinstance(recursion, Ordered) else 0
     options.append((True, False, seconds, loading + recording, costs.COMPILED_BYTES + memory))
-    if many and (isinstance(recursion, Ordered) or quantity.legs <= LANE_LEGS):
+    if together and (isinstance(recursion, Ordered) or quantity.legs <= LANE_LEGS):
         seconds, startup = (
-            costs.recursion_on_lanes(recursion, wide),
+            costs.recursion_on_lanes(recursion, wide, together),
             loading + costs.recording(recursion, True),
         )
         options.append((True, True, seconds, startup, costs.COMPILED_BYTES))
     return options
 
 
+def spend(chosen: Plan) -> None:
+    """Count the time of one point that is done without kernels."""
+    if not chosen.compiled and chosen.method in _KERNELS:
+        _spent[_KERNELS[chosen.method]] += chosen.point_seconds
+
+
 def _loading(kernels: str) -> float:
-    return 0.0 if f"chyff.{kernels}" in sys.modules else costs.LOAD_SECONDS
+    """Kernels count as loaded once the process has spent as long without them as loading them takes."""
+    paid = f"chyff.{kernels}" in sys.modules or _spent[kernels] > costs.LOAD_SECONDS
+    return 0.0 if paid else costs.LOAD_SECONDS
 
 
 def _without_kernels(candidates: list[Plan]) -> list[Plan]:
@@ -227,14 +251,19 @@ def batch_size(legs: int, outputs: int, rational: bool) -> int:
     return max(1, min(points, _MOST_VALUES_IN_A_PIECE // outputs))
 
 
-def batches_together(chosen: Plan, batch: int, overhead: float) -> int:
-    """How many batches make one piece of work, if reading and writing a point takes `overhead` seconds."""
+def points_together(chosen: Plan, overhead: float = 0.0) -> int:
+    """How many points make one piece of work, if reading and writing one takes `overhead` seconds."""
     points = min(
         int(_PIECE_SECONDS / (chosen.point_seconds + overhead)),
         _MOST_POINTS_IN_A_PIECE,
         _MOST_VALUES_IN_A_PIECE // chosen.quantity.outputs,
     )
-    return max(1, points // batch)
+    return max(1, points)
+
+
+def batches_together(chosen: Plan, batch: int, overhead: float) -> int:
+    """The same piece of work, in batches."""
+    return max(1, points_together(chosen, overhead) // batch)
 
 
 def float_threads(quantity: Quantity, points: int) -> int:

@@ -51,6 +51,8 @@ class DirectQuantity(Quantity):
     """One that is no CHY integral: it is called with a `Kinematics`, and so is its own recursion."""
 
     by_duality = False
+    takes_arrays: ClassVar[bool] = False
+    """Whether it only does arithmetic on its scalars, so that they may be FieldArrays of many points."""
 
     @property
     def recursion(self) -> Self:

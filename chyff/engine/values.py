@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from chyff import cores
 from chyff.engine.exact import Evaluation, Value
+from chyff.engine.kept import kept
 from chyff.engine.plan import Plan, ball_limbs, in_fractions, plan
 from chyff.engine.quantities import Quantity
 from chyff.engine.rational import rational_values
@@ -51,7 +52,15 @@ def array_at(quantity: Quantity, at: Point | Solutions, run: Run, method: str = 
     point, shared = (at.point, at) if isinstance(at, Solutions) else (at, None)
     if shared is None and in_fractions(quantity, method, run) and (found := rational_values(quantity, point)):
         return np.fromiter(found, object, len(found))
-    chosen = plan(quantity, method, point)
+    known = kept(quantity, method)
+    # The lanes know nothing of stores, progress, or an algebra that is shared.
+    plain = shared is None and run.store is None and run.progress is None and point.prime is not None
+    if plain and (programs := known.together(point, 1)[1]):
+        from chyff.engine.lanes import at_one_point
+
+        if (values := at_one_point(programs, point)) is not None:
+            return values
+    chosen = known.alone(point, counted=plain)
     recursive = quantity.recursion is not None and method != "duality"
     for_limits = partial(_route_for_limits, quantity, method, point) if recursive else None
     return Evaluation(point, route_of(chosen, shared), quantity.poles, for_limits).array(run)

@@ -110,6 +110,10 @@ class Field:
             raise InputError(f"{name} = {shown(value)} has no value modulo {self.prime}")
         return nmod(value.numerator, self.prime) / value.denominator
 
+    def plain(self, value: Scalar) -> Any:
+        """A real number as a Fraction or an integer, which pickles."""
+        return Fraction(value) if self.prime is None else int(value)
+
     def from_flint(self, value: fmpq | nmod) -> Scalar:
         return Fraction(int(value.p), int(value.q)) if isinstance(value, fmpq) else value
 

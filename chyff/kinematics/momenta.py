@@ -61,8 +61,8 @@ def from_momenta(
         return kinematics, "unusual metric", shell
     pivots = [spinor[row] for spinor, (row, _) in zip(angles, places, strict=True)]
     scales = [*[1] * massive, *helicity_scales(pivots, helicities).values(), *[1] * massive]
-    kind = Fraction if field.prime is None else int
-    return kinematics, tuple((kind(real), kind(imag)) for real, imag in map(parts, scales)), shell
+    states = tuple((field.plain(real), field.plain(imag)) for real, imag in map(parts, scales))
+    return kinematics, states, shell
 
 
 def check_states(polarizations: Mapping[int, Any], helicities: Any, signs: Sequence[int]) -> None:

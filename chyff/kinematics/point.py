@@ -5,10 +5,10 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations
 from typing import Any, ClassVar
 
@@ -219,6 +219,29 @@ class Point:
         """What stores and seeds know the point by."""
         return hashlib.sha256(self.to_json().encode()).hexdigest()[:32]
 
+    @property
+    def _shape(self) -> tuple[object, ...]:
+        """Points of one shape have the same entries at the same places of `_values`."""
+        return self.legs, self._polarized, len(self._values)
+
+    def _columns(self) -> dict[str, Mapping[Any, int]]:
+        """The place in `_values` of each entry of each table."""
+        return self._with(tuple(range(len(self._values))))._tables(int).tables
+
+    def _with(self, values: tuple[Any, ...]) -> Point:
+        """Another point of this kind. So all that differs from point to point must be in `_values`."""
+        point = Point.__new__(Point)
+        vars(point).update(vars(self), _values=values)
+        vars(point).pop("_fingerprint", None)
+        return point
+
+    @classmethod
+    def _zero(cls, legs: int, prime: int, polarized: bool, shell: int) -> Point:
+        """The point whose invariants all vanish, to give `_with` others."""
+        layout = _layout(legs, tuple(range(1, legs + 1)) if polarized else ())
+        tables = {name: dict.fromkeys(pairs, 0) for name, pairs in layout.items()}
+        return cls._trusted(Kinematics(legs, **tables), prime, None, shell)
+
     @classmethod
     def _trusted(
         cls,
@@ -264,6 +287,7 @@ class Point:
         return Kinematics(self.legs, **tables)
 
 
+@lru_cache(maxsize=64)
 def _layout(legs: int, polarized: tuple[int, ...]) -> dict[str, list[Pair]]:
     labels = range(1, legs + 1)
     return {

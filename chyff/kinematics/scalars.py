@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from flint import fmpq, fmpz
@@ -51,9 +52,14 @@ def checked_prime(prime: Any) -> int:
     modulus = whole_number(prime, "the prime")
     if not 2**20 <= modulus <= 2**63:
         raise InputError(f"the modulus must be a prime from 2^20 to 2^63, not {shown(modulus)}")
-    if not fmpz(modulus).is_prime():
+    if not _is_prime(modulus):
         raise InputError(f"the modulus {modulus} is not a prime")
     return modulus
+
+
+@lru_cache(maxsize=256)
+def _is_prime(number: int) -> bool:
+    return bool(fmpz(number).is_prime())
 
 
 def checked_size(value: Fraction, name: str) -> Fraction:

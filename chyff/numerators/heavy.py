@@ -52,6 +52,7 @@ class HeavyNumerators(DirectQuantity):
 
     legs: int
     word: Word
+    takes_arrays = True
 
     @property
     def outputs(self) -> int:
@@ -73,6 +74,7 @@ class HeavyAmplitude(DirectQuantity):
     legs: int
     word: Word
     power: int
+    takes_arrays = True
 
     @property
     def seconds(self) -> float:

@@ -6,3 +6,6 @@ kind, or is traced to a tape that a kernel runs on many points, or many relabell
 
 DOUBLE_BITS = 50
 """Smaller primes run on doubles in vector registers, and larger ones on single machine words."""
+
+KEPT_TAPES = 256
+"""A process keeps the plans and the tapes of this many quantities. A tape takes up to a megabyte."""

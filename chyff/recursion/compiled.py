@@ -13,8 +13,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
-from chyff.recursion import DOUBLE_BITS
+from chyff.recursion import DOUBLE_BITS, KEPT_TAPES
 from chyff.recursion.amplitudes import BasisSum, Recursion
 from chyff.recursion.currents import Currents
 from chyff.recursion.relabelling import CONSTANTS, lane_labels, relabelled_tape, subsets
@@ -32,6 +31,8 @@ _PRODUCTS_IN_A_PIECE = 50_000_000
 _PIECES_FOR_A_THREAD = 8
 # Of the momentum kernel. They take about 0.1 ms, which is twice the time to hand a piece over.
 _TERMS_IN_A_PIECE = 60_000
+# Doubles always run all the lanes, and machine words only the pairs of lanes that are in use.
+_MOST_LANES_IN_WORDS = 2
 
 
 def compiled_values(
@@ -49,37 +50,9 @@ def compiled_values(
     return run_tape(tape, inputs, np.empty((1, len(tape.outputs)), np.uint64), source.one.modulus())[0]
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=KEPT_TAPES)
 def whole_tape(recursion: Recursion) -> ProductTape:
     return record(recursion.legs, recursion.values)
-
-
-class ManyPoints:
-    """A recursion at a batch of points, given by their independent coordinates."""
-
-    def __init__(self, recursion: Recursion) -> None:
-        self.recursion, self.outputs = recursion, recursion.outputs
-        self._momenta = len(momentum_coordinates(recursion.legs))
-        polarizations = polarization_coordinates(recursion.legs) if recursion.polarized else []
-        self.inputs = self._momenta + len(polarizations)
-        """How many of the coordinates it reads."""
-
-    def __call__(self, coordinates: Words, prime: int) -> tuple[Words, NDArray[np.bool_]]:
-        """The outputs, one column a point as in `coordinates`, and which points met no division by zero."""
-        tape, count = whole_tape(self.recursion), coordinates.shape[1]
-        rows = [FieldArray(row, prime) for row in coordinates[: self.inputs]]
-        point = Kinematics.from_coordinates(self.recursion.legs, rows[: self._momenta], rows[self._momenta :])
-        source = NumberSource(point)
-        divided = np.array([wanted.name == "propagator" for wanted in tape.inputs])
-        inputs = np.array(
-            [(source.s(w.legs) if w.name == "propagator" else w.of(source)).values for w in tape.inputs]
-        )
-        valid = inputs[divided].all(axis=0)
-        inputs[divided] = _inverses(inputs[divided].ravel(), prime).reshape(-1, count)
-        outputs = run_tape(
-            tape, np.ascontiguousarray(inputs.T), np.empty((count, self.outputs), np.uint64), prime
-        )
-        return outputs.T, valid
 
 
 class CompiledBasis:
@@ -153,11 +126,12 @@ class CompiledBasis:
 
 
 def run_tape(tape: ProductTape, inputs: Words, outputs: Words, prime: int) -> Words:
+    """Fill in `outputs`. Both arrays have a row for each lane."""
     from chyff.recursion.kernels import modular
     from reconstruct.field.compiled.montgomery import constants
 
     registers = aligned_registers(tape.registers * LANES)
-    if prime >> DOUBLE_BITS:
+    if prime >> DOUBLE_BITS or len(inputs) <= _MOST_LANES_IN_WORDS:
         modular.run_words(
             tape.code, tape.outputs, inputs, outputs, registers.view(np.uint64), constants(prime)
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -38,8 +39,11 @@ from chyff.subjects.commands import request_of
 from chyff.subjects.orders import Order, read_order
 from chyff.subjects.record import ResultRecord
 from chyff.subjects.subject import Subject
+from reconstruct import FieldArray
 
-if TYPE_CHECKING:  # the rest of `rounded` is imported only for a point that needs it
+if TYPE_CHECKING:  # these are imported only for points that need them
+    from chyff.engine.many import Masked
+    from chyff.reading.many import ManyReadings
     from chyff.rounded.evaluation import Calculation
 
 # Shared sub-expressions are arrays too, tens of thousands of them, so long arrays are done in pieces.
@@ -64,10 +68,18 @@ def evaluate(
     options, notes = _for_subject(result.subject, options), list[str]()
     # With any other option, the numbers are read as a point, whatever their kind.
     as_given = options.given.keys() <= {"metric", "mass", "mass_squared", "pair"}
+    source, stated = at, options
+    if momenta is not None:
+        source = {"momenta": momenta, "polarizations": polarizations}
+        stated = replace(options, metric="mostly-minus" if options.metric is None else options.metric)
+    unchecked = isinstance(at, Kinematics) and as_given
+    if not unchecked and (many := read_many_for(result.subject, source, stated)):
+        with running("eval", {"seed": seed}) as run:
+            return shaped_many(result.subject, _at_many(result, labels, many.points, run), many.box)
     try:
         if momenta is not None and as_given:
             values = _at_vectors(result, labels, momenta, polarizations, options, notes)
-        elif isinstance(at, Kinematics) and as_given:
+        elif unchecked:
             _check_legs(result, at.legs)
             if (options.mass, options.mass_squared) != (None, None):
                 raise InputError("a Kinematics takes no mass: its k_1·k_n is p_1·p_n + m² already")
@@ -75,15 +87,12 @@ def evaluate(
                 notes.append(UNUSED_METRIC)
             values = _numeric(result.formulas, labels, _line(options).tables(at))
         else:
-            if momenta is not None:
-                at = {"momenta": momenta, "polarizations": polarizations}
-                options = replace(
-                    options, metric="mostly-minus" if options.metric is None else options.metric
-                )
-            point, assumed = read_for(result.subject, at.point if isinstance(at, Solutions) else at, options)
+            point, assumed = read_for(
+                result.subject, at.point if isinstance(at, Solutions) else source, stated
+            )
             with running("eval", {"seed": seed}) as run:
                 if isinstance(point, Point):
-                    values = _exact(result, point, labels, run)
+                    values = _exact(result, labels, point, run)
                 else:
                     values = _rounded(result, point, labels, run)
             notes += filter(None, [*assumed, caution(values)])
@@ -103,6 +112,18 @@ def read_for(subject: Subject, source: object, options: PointOptions) -> Reading
     return reading
 
 
+def read_many_for(subject: Subject, source: object, options: PointOptions) -> ManyReadings | None:
+    """As `read_for`, with a warning for each note. None if the source is one point."""
+    if isinstance(source, Point | RoundedPoint | Solutions | str | os.PathLike):
+        return None
+    from chyff.reading.many import read_many
+
+    many = read_many(source, _for_subject(subject, options), partial(read_for, subject))
+    if many is not None:
+        warn(*many.notes)
+    return many
+
+
 def _for_subject(subject: Subject, options: PointOptions) -> PointOptions:
     if subject.pair and options.pair is not None and line_named(options.pair) != subject.line:
         raise InputError(f"the result is that of a {subject.pair} pair, not of a {options.pair} one")
@@ -115,6 +136,20 @@ def shaped(subject: Subject, values: Sequence[Any]) -> Any:
         return values[0]
     size = isqrt(len(values))
     return [list(values[start : start + size]) for start in range(0, len(values), size)]
+
+
+def shaped_many(subject: Subject, values: Masked, box: FieldArray | None) -> Any:
+    """From a row for each point: an array with the points first or, for a box, FieldArrays."""
+    count, outputs = values.shape
+    if box is not None:
+        columns, valid = np.zeros((outputs, len(box)), np.uint64), box.valid.copy()
+        columns[:, box.valid], valid[box.valid] = values.data.T, ~np.ma.getmaskarray(values)[:, 0]
+        # Adding the box's zero passes on what `reconstruct` watches in its arrays.
+        arrays = [box + FieldArray(column, box.prime, valid=valid) for column in columns]
+        return arrays if subject.every else shaped(subject, arrays)
+    if subject.kind == "matrix":
+        return values.reshape(count, isqrt(outputs), isqrt(outputs))
+    return values if subject.every or outputs > 1 else values[:, 0]
 
 
 def formula_values(
@@ -131,7 +166,7 @@ def _labels(subject: Subject, order: Order | None) -> list[int]:
     return [new for _, new in sorted(zip(subject.orders[0], wanted, strict=True))]
 
 
-def _exact(result: ResultRecord, point: Point, labels: list[int], run: Run) -> list[Value]:
+def _exact(result: ResultRecord, labels: list[int], point: Point, run: Run) -> list[Value]:
     probe = partial(formula_values, result.formulas, labels)
     if point.prime is None:
         try:
@@ -139,8 +174,18 @@ def _exact(result: ResultRecord, point: Point, labels: list[int], run: Run) -> l
             return [fraction(value) for value in probe(rational)]
         except ZeroDivisionError:
             pass  # the denominator that vanishes may cancel in the sum
-    poles = _poles(result.subject, labels)
-    return exact_values(probe, lambda: poles, point, run)
+    return exact_values(probe, partial(_poles, result.subject, labels), point, run)
+
+
+def _at_many(result: ResultRecord, labels: list[int], points: Sequence[Point], run: Run) -> Masked:
+    from chyff.engine.lanes import OnArrays
+    from chyff.engine.many import ManyValues
+
+    # At rational points, fractions are quicker than many primes.
+    modular = bool(points) and points[0].prime is not None
+    programs = [OnArrays(partial(formula_values, result.formulas, labels))] if modular else []
+    alone = partial(_exact, result, labels)
+    return ManyValues(len(result.formulas), programs, alone, _POINTS_AT_ONCE)(points, run)
 
 
 def _rounded(result: ResultRecord, point: RoundedPoint, labels: list[int], run: Run) -> list[Any]:

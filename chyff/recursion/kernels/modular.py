@@ -18,6 +18,43 @@ ONE, TWO = np.uint64(1), np.uint64(2)
 
 
 @kernel
+def gather_sums(
+    table: Words,
+    constants: Words,
+    ends: NDArray[np.uint32],
+    columns: NDArray[np.uint32],
+    divided: NDArray[np.uint32],
+    inputs: Words,
+    valid: NDArray[np.bool_],
+    modulus: Modulus,
+) -> None:
+    """The inputs of a tape, from a row of `table` for each lane.
+
+    Input k is its constant plus the entries in `columns[ends[k - 1]:ends[k]]`. Those in `divided` are then
+    inverted, by one inversion for each lane, and a lane is valid if none of them is zero.
+    """
+    p, before = modulus[0], np.empty(len(divided), np.uint64)
+    for lane in range(len(table)):
+        at = np.uint64(0)
+        for k in range(len(ends)):
+            total = constants[k]
+            while at < ends[k]:
+                total = montgomery.below(total + table[lane, columns[at]], p)
+                at += ONE
+            inputs[lane, k] = total
+        # The powers of R that these products gain on the way up are lost again on the way down.
+        product = ONE
+        for k in range(len(divided)):
+            before[k], product = product, montgomery.product(product, inputs[lane, divided[k]], modulus)
+        valid[lane] = product != 0
+        inverse = np.uint64(words.nonnegative(words.inverse(np.int64(product), np.int64(p)), np.int64(p)))
+        for k in range(len(divided) - 1, -1, -1):
+            value = inputs[lane, divided[k]]
+            inputs[lane, divided[k]] = montgomery.product(inverse, before[k], modulus)
+            inverse = montgomery.product(inverse, value, modulus)
+
+
+@kernel
 def run_doubles(
     code: NDArray[np.int32],
     places: NDArray[np.int32],

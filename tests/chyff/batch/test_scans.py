@@ -12,6 +12,7 @@ import chyff
 from chyff import Point
 from chyff.batch import scanning, tasks, values
 from chyff.batch.runner import run_job
+from chyff.engine.lanes import programs_for
 from chyff.engine.plan import plan
 from chyff.engine.run import Run
 from chyff.independent import berends_giele
@@ -38,9 +39,7 @@ def small_batches(monkeypatch):
 
 
 def force_lanes(monkeypatch, lanes):
-    monkeypatch.setattr(
-        scanning, "programs_for", lambda chosen: values.programs_for(replace(chosen, lanes=lanes))
-    )
+    monkeypatch.setattr(scanning, "programs_for", lambda chosen: programs_for(replace(chosen, lanes=lanes)))
 
 
 @pytest.mark.parametrize(
@@ -108,7 +107,7 @@ def test_lanes_take_any_mixture_of_points(method):
     points += [harmless, pole, unpolarised]
     rng.shuffle(points)
     quantity = ask("amplitude", 5, "yang-mills").quantity
-    programs = values.programs_for(replace(plan(quantity, method), lanes=True))
+    programs = programs_for(replace(plan(quantity, method), lanes=True))
     answers = values.batch_values(quantity, method, programs, points, Run())
     for point, answer in zip(points, answers, strict=True):
         if point in (pole, unpolarised):

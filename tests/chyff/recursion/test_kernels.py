@@ -16,6 +16,7 @@ from chyff.recursion.amplitudes import Numerators
 from chyff.recursion.balls import ball_values
 from chyff.recursion.gluons import Gluons
 from chyff.recursion.kernels import floats, modular, orders
+from chyff.recursion.points import ManyPoints
 from chyff.recursion.scalars import Pions
 from chyff.recursion.source import NumberSource
 from chyff.theories import THEORIES
@@ -101,11 +102,12 @@ def test_one_point(legs, prime, monkeypatch):
 @pytest.mark.parametrize("prime", [PRIME, 2**61 - 1])
 def test_many_points_of_which_some_are_special(prime):
     coordinates = np.random.default_rng(0).integers(0, 9, (9 + 24 + 15, 19)) - 4
+    columns = [[nmod(x, prime) for x in column] for column in coordinates.T.tolist()]
+    tables = [Kinematics.from_coordinates(6, column[:9], column[9:]) for column in columns]
+    points = chyff.Points._stacked(list(map(chyff.as_point, tables)))
     for recursion in recursions(6):
-        outputs, valid = compiled.ManyPoints(recursion)((coordinates % prime).astype(np.uint64), prime)
-        for column, values, good in zip(coordinates.T.tolist(), outputs.T.tolist(), valid, strict=True):
-            column = [nmod(x, prime) for x in column]
-            point = Kinematics.from_coordinates(6, column[:9], column[9:])
+        outputs, valid = ManyPoints(recursion)(points)
+        for point, values, good in zip(tables, outputs.tolist(), valid, strict=True):
             if good:
                 assert values == list(map(int, recursion(point)))
             else:
