@@ -20,6 +20,7 @@ from chyff.batch.tasks import Analytic, PointMaker, Scan, Task
 from chyff.engine.plan import require_memory
 from chyff.errors import InputError, LimitError
 from chyff.files import check_writable, identity, is_stream
+from chyff.kinematics.digits import checked_digits
 from chyff.kinematics.field import Field
 from chyff.kinematics.masses import squared_mass
 from chyff.kinematics.normalisation import checked_normalisation
@@ -29,6 +30,7 @@ from chyff.lines import line_named
 from chyff.reading.entries import integer
 from chyff.reading.formats.keyed import parse_toml, unique
 from chyff.reading.keywords import POINT_FLAGS, PointOptions
+from chyff.reading.legs import checked_order, spelled_order
 from chyff.reading.text import read_text
 from chyff.subjects.commands import COMMANDS, KINDS, ask
 from chyff.subjects.requests import Request
@@ -176,6 +178,11 @@ def _point_options(table: dict[str, Any], subject: Subject) -> PointOptions:
         given["metric"] = _metric(_text(table, "metric"))
     if "normalisation" in given:
         given["normalisation"] = checked_normalisation(_text(table, "normalisation"))
+    if "digits" in given:
+        checked_digits(given["digits"])
+    if "reorder" in given:
+        given["reorder"] = spelled_order(checked_order(given["reorder"], subject.legs))
+    given["massless"] = _flag(table, "massless")
     return PointOptions(subject.legs, **given)
 
 
@@ -192,7 +199,7 @@ def _source(table: dict[str, Any], folder: Path, seed: int) -> Source:
     if "points" in table:
         _refuse(table, {"count", "seed"}, "points from a file or a folder")
         return stored_points(_path(table, "points", folder))
-    _refuse(table, {"metric"}, "random points")
+    _refuse(table, {"metric", "digits", "reorder", "massless"}, "random points")
     if not 1 <= (count := integer(table["count"], "count")) <= MAX_COUNT:
         kind = LimitError if count > 0 else InputError
         raise kind(f"count must be from 1 to {MAX_COUNT:,}, not {shown(count)}")

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 from flint import fmpq
 
 from chyff.kinematics.digits import Digits, exact
 from chyff.kinematics.gaussian import parts, size
 from chyff.kinematics.invariants import Scalar
-from chyff.kinematics.masses import shells
+from chyff.kinematics.masses import shell_of, shells
 from chyff.kinematics.numerals import Numeral
 from chyff.kinematics.precision import rational
 from chyff.kinematics.scalars import shown
@@ -28,9 +29,18 @@ class Conditions:
     """Each method gives what is wrong, in words, and nothing for a point that its digits explain."""
 
     def __init__(
-        self, momenta: Sequence[Sequence[Scalar]], signs: Sequence[int], digits: Digits, shell: Scalar = 0
+        self,
+        momenta: Sequence[Sequence[Scalar]],
+        signs: Sequence[int],
+        digits: Digits,
+        shell: Scalar = 0,
+        light: Sequence[Scalar] = (),
     ) -> None:
-        """`shell` is the square that the first and the last momentum should have."""
+        """`shell` is the square that the first and the last momentum should have.
+
+        Any other leg may have an m² up to its entry of `light`, which the repair is to drop.
+        """
+        self._light = list(light) or [0] * len(momenta)
         self.shell = rational(shell)
         self.momenta, self.signs, self.digits = momenta, signs, digits
         self.units = [list(map(digits.unit, k)) for k in momenta]
@@ -41,28 +51,48 @@ class Conditions:
     def mass_shell(self) -> Iterator[str]:
         squares = [dot(k, k, self.signs) for k in self.momenta]
         for leg, wanted in enumerate(shells(self.shell, len(squares))):
-            if not self._near(leg, squares[leg], wanted):
+            if not self._near(leg, squares[leg], wanted) and leg not in self.dropped:
                 what = f"leg {leg + 1} is off the mass shell: k·k in the metric {spelled(self.signs)}"
-                massive = [other for other, square in enumerate(squares) if not self._near(other, square, 0)]
+                massive = [other for other in self.off_the_cone() if other not in self.dropped]
                 alike = len(massive) == 2 and any(
                     self._near(a, squares[a], squares[b]) for a, b in (massive, massive[::-1])
                 )
                 advice = self._advice(massive) if alike or (self.shell and wanted == 0) else ""
                 yield self._failure(what, squares[leg], wanted) + advice
 
+    def off_the_cone(self) -> list[int]:
+        """The legs, from 0, that are not massless within their digits."""
+        return [leg for leg, k in enumerate(self.momenta) if not self._near(leg, dot(k, k, self.signs), 0)]
+
+    @cached_property
+    def dropped(self) -> list[int]:
+        """The legs, from 0, that have a light mass and should have none."""
+        wanted, found = shells(self.shell, len(self.momenta)), []
+        for leg in self.off_the_cone() if any(self._light) else ():
+            real, imag = parts(shell_of(dot(self.momenta[leg], self.momenta[leg], self.signs), self.signs))
+            if wanted[leg] == 0 and imag == 0 and 0 < real <= self._light[leg]:
+                found.append(leg)
+        return found
+
     def masses(self, masses: Sequence[Scalar]) -> Iterator[str]:
         """A column of masses, which must agree with the shell."""
         wanted = shells(size(self.shell), len(masses)) if masses else []
         for leg, (mass, square) in enumerate(zip(masses, wanted, strict=True)):
             doubt = square * max(self.digits.tolerance, fmpq(0) if self.digits.count else _ROUNDED_ROOT)
-            if abs(size(mass) ** 2 - square) > self._mass_noise(leg) + doubt:
+            if abs(size(mass) ** 2 - square) > self._mass_noise(leg) + (
+                doubt if square else self._light[leg]
+            ):
                 expected = f"{float(square) ** 0.5:.7g}"
                 fault = f"leg {leg + 1} is off the mass shell: its mass is {self._number(mass, 7)}"
                 yield f"{fault}, not {expected}{self._advice(self.massive(masses))}"
 
     def massive(self, masses: Sequence[Scalar]) -> list[int]:
         """The legs, from 0, that have a mass in a column. The others show the root of a rounding error."""
-        return [leg for leg, mass in enumerate(masses) if size(mass) ** 2 > self._mass_noise(leg)]
+        return [
+            leg
+            for leg, mass in enumerate(masses)
+            if size(mass) ** 2 > self._mass_noise(leg) + self._light[leg]
+        ]
 
     def _mass_noise(self, leg: int) -> Scalar:
         return self._blur(leg) + _GENERATOR_NOISE * self._scale * self._sizes[leg]
@@ -93,7 +123,7 @@ class Conditions:
 
     def transversality(self, polarizations: Mapping[int, Sequence[Numeral]]) -> Iterator[str]:
         """Polarisations have digits of their own: they are often computed from rounded momenta."""
-        own = Digits(number for row in polarizations.values() for number in row)
+        own = self.digits.beside(number for row in polarizations.values() for number in row)
         tolerance = max(own.tolerance, self.digits.tolerance)
         for leg, row in polarizations.items():
             k, e = self.momenta[leg - 1], list(map(exact, row))

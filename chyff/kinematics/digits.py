@@ -11,11 +11,12 @@ from functools import cache
 
 from flint import fmpq
 
-from chyff.errors import LimitError
+from chyff.errors import InputError, LimitError
 from chyff.kinematics.gaussian import Gaussian, size
 from chyff.kinematics.invariants import Scalar
 from chyff.kinematics.numerals import Numeral
 from chyff.kinematics.precision import rational
+from chyff.kinematics.scalars import shown, whole_number
 
 MOST_DIGITS = 60
 """Further digits are not relied on: a value is given as a double."""
@@ -33,7 +34,8 @@ class Digits:
 
     A program prints all its numbers alike, to so many significant digits or to so many decimals, but may
     drop zeros at the end or add digits that mean nothing. So the count is taken over all the numbers: it is
-    what the longest quarter of them have, without padding. It is 0 if they must be taken as exact.
+    what the longest quarter of them have, without padding. It is 0 if they must be taken as exact. A
+    count that is `stated` comes before all that.
 
     >>> from chyff.kinematics.numerals import numeral
     >>> padded = ["4.136334190000000035e+02", "-3.158711100000000016e+01", "0"]
@@ -42,7 +44,10 @@ class Digits:
     (9, 19, 1e-06)
     """
 
-    def __init__(self, numerals: Iterable[Numeral]) -> None:
+    stated: int | None = None
+
+    def __init__(self, numerals: Iterable[Numeral], stated: int | None = None) -> None:
+        numerals = list(numerals)
         shown: dict[fmpq, int] = {}
         for number in numerals:
             for part in number[:2]:
@@ -70,6 +75,17 @@ class Digits:
         # In a table of fixed decimals, the largest numbers have more digits than the count.
         self._longest = min(max(shown.values(), default=0), count + 1)
         self._finest = min(self._places.values(), default=0)
+        if stated is not None:
+            if stated > self.count:
+                sizes = [abs(rational(part)) for number in numerals for part in number[:2] if part]
+                self._finest = exponent(min(sizes, default=fmpq(1))) - stated + 1
+            self.stated = self.count = self.written = self._longest = stated
+            self._places = {}
+
+    def beside(self, numerals: Iterable[Numeral]) -> Digits:
+        """Those of other numbers of the same point, which have no more digits than were stated."""
+        own = Digits(numerals := list(numerals))
+        return Digits(numerals, self.stated) if self.stated and self.stated < own.count else own
 
     def unit(self, value: Scalar) -> fmpq:
         """The last place of one of the numbers. Rounding has moved it by up to half of that."""
@@ -85,6 +101,12 @@ class Digits:
         """The relative error that these digits explain in a sum of up to 20 products."""
         # Programs that print 17 digits lose several of them in generating the momenta.
         return min(fmpq(1, 50), _power_of_ten(2 - min(self._longest, 13))) if self.count else fmpq(0)
+
+
+def checked_digits(digits: object) -> int:
+    if not _FEWEST_DIGITS <= (count := whole_number(digits, "digits")) <= MOST_DIGITS:
+        raise InputError(f"digits must be from {_FEWEST_DIGITS} to {MOST_DIGITS}, not {shown(count)}")
+    return count
 
 
 def exact(number: Numeral) -> Scalar:

@@ -68,7 +68,12 @@ class Given(Protocol):
 
 
 class Momenta:
-    """Outgoing momenta that have met their `Conditions`, with polarisation vectors or helicities."""
+    """Outgoing momenta that have met their `Conditions`, with polarisation vectors or helicities.
+
+    The repair takes away the masses of the `dropped` legs, which count from 1, as it does any other defect.
+    """
+
+    _dropped: Sequence[int] = ()
 
     def __init__(
         self,
@@ -78,8 +83,10 @@ class Momenta:
         signs: Sequence[int],
         digits: Digits,
         shell: Fraction = Fraction(0),
+        dropped: Sequence[int] = (),
     ) -> None:
         check_states(polarizations, helicities, signs)
+        self._dropped = dropped
         self._given, self._helicities = (momenta, polarizations), helicities
         self._signs, self._digits = signs, digits
         self._k = k = [list(map(exact, row)) for row in momenta]
@@ -90,7 +97,7 @@ class Momenta:
         conserved = all(sum(column) == 0 for column in zip(*k, strict=True))
         self._exact_momenta = conserved and squares == shells(rational(shell), len(k))
         transverse = all(dot(row, k[leg - 1], signs) == 0 for leg, row in e.items())
-        self._e_digits = Digits(chain(*polarizations.values()))
+        self._e_digits = digits.beside(chain(*polarizations.values()))
         counts = [count for count in (digits.count, self._e_digits.count) if count]
         self.digits = 0 if self._exact_momenta and transverse else min(counts)
         self._pair = hardest_pair(k, signs, bool(shell))
@@ -143,6 +150,9 @@ class Momenta:
     def content(self) -> dict[str, Any]:
         momenta, polarizations = self._given
         content: dict[str, Any] = {"metric": spelled(self._signs), "momenta": _texts(momenta)}
+        content |= _stated(self._digits)
+        if self._dropped:
+            content["massless"] = list(self._dropped)
         if self.shell:
             content["mass_squared"] = str(rational(shell_of(self.shell, self._signs)))
         if polarizations:
@@ -191,9 +201,10 @@ class Spinors:
         angles: Sequence[Sequence[Numeral]],
         squares: Sequence[Sequence[Numeral]],
         helicities: Sequence[int] | None,
+        digits: int | None = None,
     ) -> None:
         self._given, self._helicities = (angles, squares), helicities or ()
-        self._digits = Digits(chain(*angles, *squares))
+        self._digits = Digits(chain(*angles, *squares), digits)
         self._numbers = [[list(map(exact, row)) for row in rows] for rows in (angles, squares)]
         self.legs, self.polarized = len(angles), bool(helicities)
         field = TolerantField(self._digits.tolerance)
@@ -218,7 +229,9 @@ class Spinors:
         return doubled(tables) if textbook else tables
 
     def content(self) -> dict[str, Any]:
-        content = {"angles": _texts(self._given[0]), "squares": _texts(self._given[1])}
+        content = {"angles": _texts(self._given[0]), "squares": _texts(self._given[1])} | _stated(
+            self._digits
+        )
         return content | ({"helicities": spelled(self._helicities)} if self._helicities else {})
 
     def _repair(self, angles: Rows, squares: Rows) -> list[Rows]:
@@ -233,11 +246,16 @@ class Invariants:
     """Tables of invariants. The first independent ones are kept, and the others follow from them."""
 
     def __init__(
-        self, legs: int, tables: Mapping[str, Mapping[Any, Numeral]], shell: Fraction, textbook: bool = False
+        self,
+        legs: int,
+        tables: Mapping[str, Mapping[Any, Numeral]],
+        shell: Fraction,
+        textbook: bool = False,
+        digits: int | None = None,
     ) -> None:
         """With `textbook`, they are in that normalisation already."""
         self.legs, self._given, self.shell, self.textbook = legs, tables, shell, textbook
-        self._digits = Digits(number for table in tables.values() for number in table.values())
+        self._digits = Digits((number for table in tables.values() for number in table.values()), digits)
         field = TolerantField(self._digits.tolerance)
         self.repaired = self._completed(lambda x: x, field)
         self.digits = self._digits.count if field.lenient else 0
@@ -258,6 +276,7 @@ class Invariants:
     def content(self) -> dict[str, Any]:
         head: dict[str, Any] = {"normalisation": "rational"} if self.textbook else {}
         head |= {"mass_squared": str(rational(self.shell))} if self.shell else {}
+        head |= _stated(self._digits)
         return head | {
             name: {",".join(map(str, key)): text(number) for key, number in table.items()}
             for name, table in self._given.items()
@@ -270,6 +289,10 @@ class Invariants:
             for name, table in self._given.items()
         }
         return complete(self.legs, tables, field, self.shell)
+
+
+def _stated(digits: Digits) -> dict[str, Any]:
+    return {"digits": digits.stated} if digits.stated else {}
 
 
 def _bits(digits: Digits, numbers: Iterable[Scalar]) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 from chyff.errors import InputError, LimitError
 from chyff.kinematics.completion import checked_tables, complete
 from chyff.kinematics.conversion import normalised
+from chyff.kinematics.digits import checked_digits
 from chyff.kinematics.field import Field, RoundedPointError
 from chyff.kinematics.givens import Invariants, Spinors
 from chyff.kinematics.masses import squared_mass, without_ends
@@ -21,7 +23,9 @@ from chyff.kinematics.signs import metric_signs, spelled
 from chyff.kinematics.spinors import spinor_rows
 from chyff.lines import line_named
 from chyff.reading.entries import invariant_table
+from chyff.reading.inference import StatedMassError
 from chyff.reading.keywords import PointOptions
+from chyff.reading.legs import checked_order, reordered, with_pair_at_ends
 from chyff.reading.momenta import GENERATORS_METRIC, point_from_momenta
 from chyff.reading.options import (
     AnyPoint,
@@ -30,17 +34,28 @@ from chyff.reading.options import (
     checked_rows,
     chosen_helicities,
 )
-from chyff.reading.record import Record
+from chyff.reading.record import Record, shown_digits
 
 UNUSED_METRIC = (
     "the metric is not used: it is for reading momenta, and this point has its dot products already"
 )
+UNUSED_DIGITS = "the digits are not used: this point meets its conditions exactly"
+
+# Eight digits explain a defect of 1e-6, and no count is taken to explain less than thirteen do.
+_FEWEST_FROM_A_DEFECT, _MOST_FROM_A_DEFECT = 8, 13
 
 
 class Reading(NamedTuple):
     point: AnyPoint
     notes: tuple[str, ...] = ()
     """What was assumed, for the user."""
+
+
+class _Built(NamedTuple):
+    point: AnyPoint
+    generated: bool
+    """Whether it is a generator's output."""
+    notes: list[str]
 
 
 def build(record: Record, options: PointOptions) -> Reading:
@@ -62,7 +77,6 @@ def build(record: Record, options: PointOptions) -> Reading:
     stated = [
         checked_normalisation(x) for x in (options.normalisation, record.normalisation) if x is not None
     ]
-    notes = list(record.notes)
     masses = [_squared(said.mass, said.mass_squared, prime) for said in (record, options)]
     if all(mass is not None for mass in masses):
         check_mass_agrees(*(Field(prime).number(mass, "mass_squared") for mass in masses))
@@ -70,30 +84,89 @@ def build(record: Record, options: PointOptions) -> Reading:
     # From here on the options say it all, and name a pair only if its legs take no polarisations.
     square = next((mass for mass in masses if mass is not None), None)
     bare = next((line.name for line in lines if not line.polarized), None)
-    options = replace(options, mass=None, mass_squared=square, pair=bare)
-    if record.invariants:
-        point = _from_invariants(record, options, prime)
-        if options.metric is not None:
-            notes.append(UNUSED_METRIC)
-    elif kinds[0] in ("angles", "squares"):
-        point = _from_spinors(record, options, prime)
-    else:
-        point, generated = point_from_momenta(record, options, prime, notes)
-        if generated:
-            defaults = []
-            if options.metric is None and record.metric is None:
-                defaults.append(f"the metric {GENERATORS_METRIC}")
-            if not stated:
-                defaults.append("the textbook normalisation")
-            if defaults:
-                notes.append(f"this is a generator's output, so it is read in {' and '.join(defaults)}")
-            stated.append("textbook")
-        elif not stated and any("are incoming" in note for note in notes):
-            notes[-1] += ". The normalisation is rational, since no header marks a generator's table"
+    options = replace(_with_repairs(record, options), mass=None, mass_squared=square, pair=bare)
+    if options.reorder is not None:
+        record = reordered(record, checked_order(options.reorder, options.legs))
+    try:
+        point, generated, notes = _within_digits(record, options, prime)
+    except InputError:
+        if not lines or options.reorder is not None or not (other := with_pair_at_ends(record, options)):
+            raise
+        point, generated, notes = _within_digits(other, options, prime)
+    if generated:
+        notes += generator_notes(options.metric is not None or record.metric is not None, bool(stated))
+        stated.append("textbook")
+    elif not stated:
+        rational = ". The normalisation is rational, since no header marks a generator's table"
+        notes = [note + rational if "are incoming" in note else note for note in notes]
     point = normalised(point, stated[0], notes) if stated else point
     for line in lines:
         point = line.point(point)
     return Reading(point, tuple(notes))
+
+
+def generator_notes(metric_stated: bool, normalisation_stated: bool) -> list[str]:
+    defaults = [] if metric_stated else [f"the metric {GENERATORS_METRIC}"]
+    if not normalisation_stated:
+        defaults.append("the textbook normalisation")
+    return [f"this is a generator's output, so it is read in {' and '.join(defaults)}"] if defaults else []
+
+
+def _with_repairs(record: Record, options: PointOptions) -> PointOptions:
+    """The options with `digits` and `massless` checked, and taken from the record if the caller gave none."""
+    if options.massless not in (None, True):
+        raise InputError(f"massless must be true or false, not {shown(options.massless)}")
+    massless = bool(options.massless or record.massless)
+    if massless and "momenta" not in record.vectors:
+        raise InputError("massless drops the masses of momenta, and this point has no momenta")
+    digits = record.digits if options.digits is None else options.digits
+    return replace(options, digits=None if digits is None else checked_digits(digits), massless=massless)
+
+
+def _within_digits(record: Record, options: PointOptions, prime: int | None) -> _Built:
+    """Numbers that miss their conditions by a little have lost digits, and the defect tells how many."""
+    try:
+        return _point(record, options, prime)
+    except (LimitError, StatedMassError):
+        raise
+    except InputError as error:
+        if options.digits or prime or (written := shown_digits(record)) <= _FEWEST_FROM_A_DEFECT:
+            raise
+        refusal = error
+
+    def fails(digits: int) -> bool:
+        try:
+            _point(record, replace(options, digits=digits), prime)
+        except InputError:
+            return True
+        return False
+
+    if fails(_FEWEST_FROM_A_DEFECT):
+        raise refusal
+    # The conditions allow ten to a hundred units of the last place, so one digit less is what is there.
+    tried = range(_FEWEST_FROM_A_DEFECT + 1, min(written, _MOST_FROM_A_DEFECT + 1))
+    digits = _FEWEST_FROM_A_DEFECT + bisect_left(tried, True, key=fails) - 1
+    built = _point(record, replace(options, digits=digits), prime)
+    built.notes.append(
+        f"the numbers show more digits than the conditions bear out, so they are taken to have {digits} "
+        "digits: --digits (digits= in Python) states them"
+    )
+    return built
+
+
+def _point(record: Record, options: PointOptions, prime: int | None) -> _Built:
+    notes, generated = list(record.notes), False
+    if record.invariants:
+        point = _from_invariants(record, options, prime)
+        if options.metric is not None:
+            notes.append(UNUSED_METRIC)
+    elif record.vectors.keys() & {"angles", "squares"}:
+        point = _from_spinors(record, options, prime)
+    else:
+        point, generated = point_from_momenta(record, options, prime, notes)
+    if options.digits and not (isinstance(point, RoundedPoint) and point.digits):
+        notes.append(UNUSED_DIGITS)
+    return _Built(point, generated, notes)
 
 
 def _squared(mass: Any, mass_squared: Any, prime: int | None) -> Fraction | None:
@@ -135,9 +208,10 @@ def _from_invariants(record: Record, options: PointOptions, prime: int | None) -
         try:
             return Point._trusted(field.finish(complete(legs, given, field, shell)), prime, None, shell)
         except InputError as error:
-            if not _may_be_rounded(error, field):
+            if not _may_be_rounded(error, field, options.digits):
                 raise
-        return RoundedPoint(Invariants(legs, checked_tables(legs, given, numeral), Fraction(shell)))
+        numerals = checked_tables(legs, given, numeral)
+        return RoundedPoint(Invariants(legs, numerals, Fraction(shell), digits=options.digits))
 
     # "123" is three legs, unless a label may have two digits.
     runs = (record.legs or options.legs or 0) < 10
@@ -185,10 +259,12 @@ def _from_spinors(record: Record, options: PointOptions, prime: int | None) -> A
         if prime is not None or isinstance(error, LimitError):
             raise
     angles, squares = spinor_rows(*spinors, numeral)
-    return RoundedPoint(Spinors(angles, squares, helicities))
+    return RoundedPoint(Spinors(angles, squares, helicities, options.digits))
 
 
-def _may_be_rounded(error: InputError, field: Field) -> bool:
+def _may_be_rounded(error: InputError, field: Field, digits: int | None) -> bool:
     return isinstance(error, RoundedPointError) or (
-        field.prime is None and field.tolerance() > 0 and not isinstance(error, LimitError)
+        field.prime is None
+        and (digits is not None or field.tolerance() > 0)
+        and not isinstance(error, LimitError)
     )

@@ -23,6 +23,8 @@ _SETTINGS = (
     "mass",
     "mass_squared",
     "pair",
+    "digits",
+    "massless",
 )
 VECTORS = ("momenta", "polarizations", "angles", "squares")
 _NOTES = ("comment", "comments", "description", "name", "note", "notes", "remarks", "title")

@@ -21,6 +21,10 @@ from chyff.kinematics.numerals import Numeral
 NumeralRows: TypeAlias = list[list[Numeral]]
 
 
+class StatedMassError(InputError):
+    """A column of masses gives a leg one that it may not have. No loss of digits explains that."""
+
+
 class Arrangement:
     """One reading of the numbers: the energy first or as written, and some legs, counted from 1, reversed."""
 
@@ -32,6 +36,7 @@ class Arrangement:
         digits: Digits,
         energy_last: bool = False,
         shell: Scalar = 0,
+        light: Sequence[Scalar] = (),
     ) -> None:
         def arranged(row: list[Numeral]) -> list[Numeral]:
             return [row[-1], *row[:-1]] if energy_last else row
@@ -40,7 +45,8 @@ class Arrangement:
         self.polarizations = {leg: arranged(row) for leg, row in polarizations.items()}
         self.energy_last = energy_last
         self.incoming: tuple[int, ...] = ()
-        self.conditions = Conditions([list(map(exact, row)) for row in self._written], signs, digits, shell)
+        rows = [list(map(exact, row)) for row in self._written]
+        self.conditions = Conditions(rows, signs, digits, shell, light)
 
     @property
     def momenta(self) -> NumeralRows:
@@ -59,8 +65,9 @@ class Arrangement:
 
     def check(self, masses: Sequence[Numeral]) -> None:
         """InputError names the first condition that fails."""
+        for fault in self.conditions.masses(list(map(exact, masses))):
+            raise StatedMassError(fault)
         for fault in chain(
-            self.conditions.masses(list(map(exact, masses))),
             self.off_shell,
             self.conditions.conservation([leg - 1 for leg in self.incoming]),
             self.conditions.transversality(self.polarizations),
@@ -90,16 +97,17 @@ def inferred(
     digits: Digits,
     energy_known: bool,
     shell: Scalar = 0,
+    light: Sequence[Scalar] = (),
 ) -> Arrangement:
     """The reading that fits or, if none does, the likeliest, whose `check` then says what is wrong."""
-    written = Arrangement(momenta, polarizations, signs, digits, False, shell)
+    written = Arrangement(momenta, polarizations, signs, digits, False, shell, light)
     time_first = len(signs) > 2 and set(signs[1:]) == {-signs[0]}
     if not time_first or (not written.off_shell and written.conserves(())):
         return written
     layouts = (
         [written]
         if energy_known
-        else [written, Arrangement(momenta, polarizations, signs, digits, True, shell)]
+        else [written, Arrangement(momenta, polarizations, signs, digits, True, shell, light)]
     )
     fits = [(layout, legs) for layout in layouts if not layout.off_shell for legs in _incoming(layout)]
     if len(fits) > 1:

@@ -41,6 +41,13 @@ class PointOptions:
     mass: Any = _option(str, "M", "The mass of legs 1 and N, such as 3/2 or 172.5.")
     mass_squared: Any = _option(str, "M2", "Its square, which need have no rational root.")
     pair: str | None = _option(str, "NAME", "What legs 1 and N are: {lines}.")
+    digits: int | None = _option(int, "D", "The significant digits of rounded numbers, whatever they show.")
+    reorder: Any = _option(str, "ROWS", "The rows that become legs 1, 2, …, such as 3,1,2,5,4.")
+    massless: bool | None = _option(bool, "", "Drop the masses of light quarks and leptons.")
+
+    def __post_init__(self) -> None:
+        if self.massless is False:  # which is the same as leaving it out
+            object.__setattr__(self, "massless", None)
 
     @property
     def given(self) -> dict[str, Any]:
@@ -61,6 +68,9 @@ class ReadingKeywords(TypedDict, total=False):
     mass: Any
     mass_squared: Any
     pair: str | None
+    digits: int | None
+    reorder: str | Sequence[int] | None
+    massless: bool | None
 
 
 class PointKeywords(ReadingKeywords, total=False):

@@ -10,17 +10,20 @@ from typing import Any
 
 from chyff.errors import InputError, LimitError
 from chyff.kinematics.conditions import Conditions
-from chyff.kinematics.digits import Digits, exact
+from chyff.kinematics.digits import MOST_DIGITS, Digits, exact
 from chyff.kinematics.field import RoundedPointError
 from chyff.kinematics.givens import Momenta
+from chyff.kinematics.invariants import Scalar
 from chyff.kinematics.masses import shell_of
 from chyff.kinematics.momenta import converted
 from chyff.kinematics.numerals import Numeral, numeral
 from chyff.kinematics.point import Point
+from chyff.kinematics.precision import rational
 from chyff.kinematics.rounded import RoundedPoint
 from chyff.kinematics.signs import metric_signs
 from chyff.kinematics.vectors import dot, momenta_and_polarizations
 from chyff.reading.inference import Arrangement, assumptions, inferred
+from chyff.reading.legs import light_masses
 from chyff.reading.options import (
     AnyPoint,
     PointOptions,
@@ -31,6 +34,7 @@ from chyff.reading.options import (
 from chyff.reading.record import Record
 
 GENERATORS_METRIC = "+---"
+MASSES_DROPPED = "the masses of light particles are dropped, and the estimate of the error counts that change"
 
 
 def point_from_momenta(
@@ -48,7 +52,15 @@ def point_from_momenta(
     weighed = [numeral(masses[leg], f"the mass of leg {leg}") for leg in sorted(masses)]
     square = options.mass_squared
     if square is None and any(mass.real for mass in weighed):
-        square = _mass_in_column(list(converted(k, "momentum", numeral).values()), weighed, signs)
+        written = list(converted(k, "momentum", numeral).values())
+        limits = light_masses(written, record)
+        digits = Digits(chain(*written), options.digits)
+        square = _mass_in_column(written, weighed, signs, digits, limits if options.massless else ())
+        if square and rational(square) <= min(limits[0], limits[-1]):
+            notes.append(
+                f"legs 1 and {len(k)} are taken for a pair of mass {float(square) ** 0.5:.4g}, although that "
+                "is light: --massless (massless= in Python) drops it"
+            )
     square = square or 0
     helicities = chosen_helicities(record, options, len(k), bool(square or options.pair))
 
@@ -74,8 +86,9 @@ def point_from_momenta(
         numerals = list(converted(k, "momentum", numeral).values()), converted(e, "polarisation", numeral)
     except InputError as error:
         raise refusal or error from None  # residues have no digits
-    digits, shell = Digits(chain(*numerals[0])), Fraction(shell_of(square, signs))
-    arrangement = _arrangement(record, *numerals, signs, digits, shell, notes)
+    digits, shell = Digits(chain(*numerals[0]), options.digits), Fraction(shell_of(square, signs))
+    light = light_masses(numerals[0], record) if options.massless else []
+    arrangement = _arrangement(record, *numerals, signs, digits, shell, light, notes)
     generated = record.layout == "event" or (record.layout == "headed" and bool(arrangement.incoming))
     try:
         arrangement.check(weighed)
@@ -83,7 +96,10 @@ def point_from_momenta(
         raise (refusal if refusal and prime else error) from None
     if not stated and not generated:
         metric_signs(None, len(signs))  # which asks for one
-    given = Momenta(arrangement.momenta, arrangement.polarizations, helicities, signs, digits, shell)
+    if dropped := [leg + 1 for leg in arrangement.conditions.dropped]:
+        notes.append(MASSES_DROPPED)
+        digits = digits if digits.count else Digits(chain(*numerals[0]), MOST_DIGITS)
+    given = Momenta(arrangement.momenta, arrangement.polarizations, helicities, signs, digits, shell, dropped)
     if prime is not None and given.digits:
         raise InputError(
             f"the numbers are rounded, so they have no value modulo {prime}: leave out the prime"
@@ -101,6 +117,7 @@ def _arrangement(
     signs: Sequence[int],
     digits: Digits,
     shell: Fraction,
+    light: Sequence[Scalar],
     notes: list[str],
 ) -> Arrangement:
     if 0 < digits.count < min(digits.written - 2, 14):
@@ -108,10 +125,10 @@ def _arrangement(
             f"the numbers have {digits.count} significant digits, and padding up to {digits.written}"
         )
     if record.layout == "event":
-        arrangement = Arrangement(momenta, polarizations, signs, digits, shell=shell)
+        arrangement = Arrangement(momenta, polarizations, signs, digits, shell=shell, light=light)
         arrangement.incoming = record.incoming
         return arrangement
-    arrangement = inferred(momenta, polarizations, signs, digits, record.layout == "headed", shell)
+    arrangement = inferred(momenta, polarizations, signs, digits, record.layout == "headed", shell, light)
     if assumed := assumptions(arrangement):
         note = f"assumed that {assumed}, since only that fits"
         if arrangement.incoming:
@@ -120,10 +137,16 @@ def _arrangement(
     return arrangement
 
 
-def _mass_in_column(momenta: list[list[Numeral]], column: list[Numeral], signs: Sequence[int]) -> Fraction:
+def _mass_in_column(
+    momenta: list[list[Numeral]],
+    column: list[Numeral],
+    signs: Sequence[int],
+    digits: Digits,
+    light: Sequence[Scalar],
+) -> Fraction:
     """m², if legs 1 and n both have a mass. The conditions then check the whole column against it."""
-    rows, digits = [list(map(exact, row)) for row in momenta], Digits(chain(*momenta))
-    if not {0, len(rows) - 1} <= {*Conditions(rows, signs, digits).massive(list(map(exact, column)))}:
+    conditions = Conditions([list(map(exact, row)) for row in momenta], signs, digits, light=light)
+    if not {0, len(momenta) - 1} <= {*conditions.massive(list(map(exact, column)))}:
         return Fraction(0)
     square, own = column[0].real ** 2, dot([x.real for x in momenta[0]], [x.real for x in momenta[0]], signs)
     # Exact momenta know their mass better than the digits of a root do.

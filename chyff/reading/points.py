@@ -20,6 +20,7 @@ from chyff.kinematics.rounded import RoundedPoint
 from chyff.kinematics.scalars import checked_prime, shown, whole_number
 from chyff.lines import line_named
 from chyff.reading.building import (
+    UNUSED_DIGITS,
     UNUSED_METRIC,
     AnyPoint,
     Reading,
@@ -29,9 +30,10 @@ from chyff.reading.building import (
 )
 from chyff.reading.formats.detection import is_events, no_events, parse
 from chyff.reading.keywords import PointKeywords, PointOptions, ReadingKeywords, point_options
+from chyff.reading.legs import remedy
 from chyff.reading.options import check_expected
 from chyff.reading.particles import is_particles, particles_content
-from chyff.reading.record import record_of
+from chyff.reading.record import Record, record_of
 from chyff.reading.text import chunks_of, normalized, opened, start_of, whole_text
 
 
@@ -56,7 +58,9 @@ def as_point(source: object, *, legs: int | None = None, **options: Any) -> Poin
     point is reduced modulo it. `normalisation` is "rational" or "textbook", and `event` counts from 1.
 
     Legs 1 and n carry a `mass`, or a `mass_squared`. They are vectors, unless `pair` is "scalar": then they
-    need no polarisations, and any that they have are ignored.
+    need no polarisations, and any that they have are ignored. `reorder`, such as "3,1,2,5,4", makes
+    row 3 leg 1, and so on; with a `pair`, two massive rows go first and last unasked. `massless` drops the
+    masses of light particles, and `digits` states how many digits of rounded numbers are right.
 
     InputError names what is wrong, and the leg. A ChyffWarning says what was assumed, such as that two beams
     with positive energy are incoming.
@@ -99,12 +103,21 @@ def read(source: object, options: PointOptions) -> Reading:
             "a point must be a Point, a path, a mapping, rows of momenta or a lips Particles, "
             f"not {type(source).__name__}"
         )
-    return build(record_of(source), options)
+    return _advised(record_of(source), options)
 
 
 def read_written(text: str, options: PointOptions) -> Reading:
-    """The point in the text of a file."""
+    """The point in the text of a file. A scan's row holds the error, so it has no advice on flags."""
     return build(parse(normalized(text), options.event), options)
+
+
+def _advised(record: Record, options: PointOptions) -> Reading:
+    try:
+        return build(record, options)
+    except InputError as error:
+        if "off the mass shell" not in str(error):
+            raise
+        raise type(error)(f"{error}{remedy(record, options)}") from None
 
 
 def _from_file(path: str | os.PathLike[str], options: PointOptions) -> Reading:
@@ -112,10 +125,10 @@ def _from_file(path: str | os.PathLike[str], options: PointOptions) -> Reading:
         text = None if is_events(start_of(stream)) else whole_text(stream, path)
         try:
             if text is not None:
-                return build(parse(text, options.event), options)
+                return _advised(parse(text, options.event), options)
             from chyff.reading.formats.events import chosen_event  # only to spare start-up time
 
-            return build(chosen_event(chunks_of(stream), options.event), options)
+            return _advised(chosen_event(chunks_of(stream), options.event), options)
         except InputError as error:
             raise type(error)(f"{path}: {error}") from None
 
@@ -131,13 +144,18 @@ def _adapted(point: AnyPoint, options: PointOptions) -> Reading:
         )
         if (1 + textbook) * square not in (point.mass_squared, -point.mass_squared):
             check_mass_agrees(point.mass_squared, square)
-    if isinstance(point, RoundedPoint) and (options.helicities is not None or options.prime is not None):
+    anew = options.given.keys() & {"helicities", "prime", "digits", "reorder", "massless"}
+    if isinstance(point, RoundedPoint) and anew:
         return build(record_of(json.loads(point.to_json())), replace(options, metric=None))
     if options.helicities is not None:
         raise helicities_need_four_dimensions()
+    if stray := anew & {"reorder", "massless"}:
+        raise InputError(f"{min(stray)} is for rows that are being read, and this is an exact Point already")
     if options.prime is not None and isinstance(point, Point):
         point = point if (prime := checked_prime(options.prime)) == point.prime else reduced(point, prime)
     notes = [] if options.metric is None else [UNUSED_METRIC]
+    if options.digits is not None:
+        notes.append(UNUSED_DIGITS)
     if options.normalisation is not None:
         point = normalised(point, checked_normalisation(options.normalisation), notes)
     if options.pair is not None:

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, Literal
 
+from chyff.errors import InputError
 from chyff.kinematics.completion import TABLES
+from chyff.kinematics.digits import Digits
+from chyff.kinematics.field import as_list
+from chyff.kinematics.numerals import Numeral, numeral
+from chyff.kinematics.scalars import shown
 from chyff.reading.entries import VECTORS, integer, numbered_rows, sorted_entries
 
 
@@ -22,12 +28,17 @@ class Record:
     mass: Any = None
     mass_squared: Any = None
     pair: Any = None
+    digits: int | None = None
+    massless: bool | tuple[int, ...] = False
+    """Whether light masses are dropped, or the legs whose masses are."""
     invariants: Mapping[str, Any] = field(default_factory=dict)
     """Those of `kk`, `mandelstams`, `ek` and `ee` that are given."""
     vectors: Mapping[str, Any] = field(default_factory=dict)
     """Those of `momenta`, `polarizations`, `angles` and `squares` that are given: rows, or rows by leg."""
     masses: Mapping[int, Any] = field(default_factory=dict)
     """A column of masses, by leg."""
+    codes: Mapping[int, int] = field(default_factory=dict)
+    """The PDG codes by leg, as the file gives them: that of an incoming leg is not reversed. 0 is unknown."""
     layout: Literal["plain", "headed", "event"] = "plain"
     """A headed table and an event say which component is the energy, and it is put first here."""
     incoming: tuple[int, ...] = ()
@@ -48,6 +59,32 @@ def record_of(content: Mapping[Any, Any]) -> Record:
         mass=entries.get("mass"),
         mass_squared=entries.get("mass_squared"),
         pair=entries.get("pair"),
+        digits=integer(entries["digits"], "digits") if "digits" in entries else None,
+        massless=_massless(entries.get("massless", False)),
         invariants={name: entries[name] for name in TABLES if name in entries},
         vectors={name: numbered_rows(name, entries[name]) for name in VECTORS if name in entries},
     )
+
+
+def shown_digits(record: Record) -> int:
+    """The digits that its numbers show. 0 if they are exact, or if one of them is no number."""
+
+    def numbers(entry: Any) -> Iterator[Numeral]:
+        items = entry.values() if isinstance(entry, Mapping) else as_list(entry)
+        if items is not None:
+            yield from chain.from_iterable(map(numbers, items))
+        elif entry is not None:
+            yield numeral(entry, "a number")
+
+    try:
+        return Digits(numbers([record.invariants, record.vectors])).count
+    except (InputError, RecursionError):
+        return 0
+
+
+def _massless(value: Any) -> bool | tuple[int, ...]:
+    if isinstance(value, bool):
+        return value
+    if (legs := as_list(value)) is None:
+        raise InputError(f"massless must be true, false or a list of legs, not {shown(value)}")
+    return tuple(integer(leg, "a leg in massless") for leg in legs)

@@ -35,6 +35,15 @@ def holds_codes(rows: list[list[str]], place: int, heading: str) -> bool:
         return False
 
 
+def code_in(cell: str) -> int:
+    """0 if it is none. A cell that only names a particle must not spoil its momentum."""
+    try:
+        number = _number(cell)
+    except InputError:
+        return 0
+    return number.numerator if number.denominator == 1 and abs(number) < 2**31 else 0
+
+
 def _number(cell: str) -> Fraction:
     return numeral(cell, "a cell").real
 

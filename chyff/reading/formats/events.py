@@ -10,6 +10,7 @@ from typing import NamedTuple
 from chyff.errors import InputError
 from chyff.kinematics.numerals import numeral
 from chyff.kinematics.scalars import shown
+from chyff.reading.formats.codes import code_in
 from chyff.reading.formats.markup import EventReader
 from chyff.reading.record import Record
 
@@ -99,6 +100,7 @@ def _record(legs: list[EventLeg]) -> Record:
         helicities=[int(spin) if abs(spin) == 1 else 0 for spin in spins],
         vectors={"momenta": [leg.momentum for leg in legs]},
         masses={number: leg.mass for number, leg in enumerate(legs, 1)},
+        codes={number: code_in(leg.code) for number, leg in enumerate(legs, 1)},
         layout="event",
         incoming=tuple(number for number, leg in enumerate(legs, 1) if leg.incoming),
     )

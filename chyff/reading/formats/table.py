@@ -12,7 +12,7 @@ from typing import NamedTuple
 from chyff.errors import InputError, LimitError
 from chyff.kinematics.numerals import looks_numeric, may_be_thousands, numeral, plain_signs
 from chyff.kinematics.scalars import MAX_DIMENSION, shown
-from chyff.reading.formats.codes import holds_codes, names_codes
+from chyff.reading.formats.codes import code_in, holds_codes, names_codes
 from chyff.reading.formats.keyed import unique
 from chyff.reading.record import Record, record_of
 
@@ -77,7 +77,7 @@ def parse_table(text: str) -> Record:
     if not momenta:
         raise InputError("this is not a point: it is not JSON, TOML, a rule list or a table of momenta")
     _settle_decimal_marks(momenta + polarizations, separator)
-    header, notes = _without_codes(header, momenta, polarizations)
+    header, codes, notes = _without_codes(header, momenta, polarizations)
     columns = _arranged(momenta + polarizations, _column_names(header, len(momenta[0].cells)))
     content = unique(settings)
     content["momenta"], masses = _vectors(momenta, columns, _has_labels(momenta, columns))
@@ -92,7 +92,13 @@ def parse_table(text: str) -> Record:
             columns = ["label", *components] if labelled else components
         vectors, _ = _vectors(polarizations, columns, labelled)
         content["polarizations"] = vectors if labelled else list(vectors.values())
-    return replace(record_of(content), masses=masses, layout="headed" if headed else "plain", notes=notes)
+    return replace(
+        record_of(content),
+        masses=masses,
+        codes=dict(zip(content["momenta"], codes, strict=False)),
+        layout="headed" if headed else "plain",
+        notes=notes,
+    )
 
 
 def _separator(lines: list[str]) -> str:
@@ -187,11 +193,11 @@ def _settle_decimal_marks(rows: list[_Row], separator: str) -> None:
 
 def _without_codes(
     header: list[str], momenta: list[_Row], polarizations: list[_Row]
-) -> tuple[list[str], tuple[str, ...]]:
-    """Take a column of PDG codes out of the rows. Give the header that is left, and any note."""
+) -> tuple[list[str], list[int], tuple[str, ...]]:
+    """Take a column of PDG codes out of the rows. Give the header that is left, the codes, and any note."""
     width = len(momenta[0].cells)
     if width < 3 or any(len(row.cells) != width for row in momenta):
-        return header, ()
+        return header, [], ()
     names = header if len(header) == width else ["", *header] if len(header) == width - 1 else []
     for place in range(width):
         heading = _word(names[place]) if names else ""
@@ -199,11 +205,12 @@ def _without_codes(
             continue
         may_be_labels = all(row.cells[place] in map(str, range(1, len(momenta) + 1)) for row in momenta)
         assumed = not heading or (may_be_labels and not names_codes(heading))
+        codes = [code_in(row.cells[place]) for row in momenta]
         for row in momenta + polarizations:
             if len(row.cells) == width:
                 del row.cells[place], row.columns[place]
-        return names[:place] + names[place + 1 :], (_CODES_ASSUMED,) if assumed else ()
-    return header, ()
+        return names[:place] + names[place + 1 :], codes, (_CODES_ASSUMED,) if assumed else ()
+    return header, [], ()
 
 
 def _word(heading: str) -> str:

@@ -90,13 +90,17 @@ def test_digits_are_counted_without_padding(style, count):
 @pytest.mark.parametrize("kind", ["plain", "soft"])
 @pytest.mark.parametrize("digits", [7, 10, 16])
 def test_a_point_further_off_shell_than_its_digits_explain_is_refused(kind, digits):
+    """The defect would tell fewer digits if it were below 1e-6, unless they are stated."""
     k = floats(6, kind)
-    k[2, 0] *= 1 + 10.0 ** max(4 - digits, -4 if kind == "soft" else -8)
+    k[2, 0] *= 1 + 10.0 ** max(4 - digits, -4 if kind == "soft" else -5)
     for text in (written(k, digits), [[f"{float(x):.18e}" for x in row] for row in written(k, digits)]):
         with pytest.raises(chyff.InputError, match=r"leg 3 is off the mass shell.*digits explain"):
             chyff.as_point(text, metric="+---")
     k = floats(6, kind)
     k[4] *= 1 + 10.0 ** max(4 - digits, -8)
+    with pytest.raises(chyff.InputError, match="momentum conservation fails"):
+        chyff.as_point(written(k, digits), metric="+---", digits=digits)
+    k[4] *= 1 + 1e-4
     with pytest.raises(chyff.InputError, match="momentum conservation fails"):
         chyff.as_point(written(k, digits), metric="+---")
 

@@ -201,7 +201,7 @@ def test_rounded_momenta(tmp_path, style):
     assert value.imag == 0
     assert value == pytest.approx(exact, rel={".17g": 1e-13, ".3f": 1e-2}.get(style, 1e-5))
 
-    momenta[2][2] += {".17g": 1e-7, ".3f": 0.1}.get(style, 1e-3)
+    momenta[2][2] += {".17g": 1e-4, ".3f": 0.1}.get(style, 1e-3)
     write([momenta, polarizations])
     with pytest.raises(InputError, match="leg 3 is off the mass shell"):
         as_point(path)

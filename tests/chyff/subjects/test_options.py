@@ -27,6 +27,8 @@ VALUES = [
     (*GLUONS, 5, EVENTS, {"event": 2, "helicities": "--+++"}),
     (*GLUONS, 4, MASSIVE, {"mass": "3", "pair": "scalar", "helicities": "+-"}),
     (*GLUONS, 4, MASSIVE, {"mass_squared": "9", "pair": "scalar", "helicities": "++"}),
+    (*GLUONS, 5, EVENTS, {"event": 1, "helicities": "--+++", "digits": 6, "reorder": "3,1,2,5,4"}),
+    (*GLUONS, 5, DATA / "inputs/shower-masses.lhe", {"helicities": "--+++", "massless": True}),
     ("numerator", None, 5, EXACT, {"form": "symmetric", "graph": "[[1,2],[3,4]]"}),
     ("numerator", None, 4, MOMENTA, {"theory": "nlsm", "order": "1,3,2,4", "metric": "-+++"}),
     ("numerator", None, 5, EXACT, {"all": True, "pair": "scalar"}),
