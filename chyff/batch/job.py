@@ -14,9 +14,10 @@ from chyff import export
 from chyff.api.computing import check_formula
 from chyff.batch import rows
 from chyff.batch.estimates import estimate
+from chyff.batch.making import PointMaker
 from chyff.batch.output import draft_of
 from chyff.batch.sources import MAX_COUNT, EventFile, PointFolder, RandomPoints, Source, census, stored_points
-from chyff.batch.tasks import Analytic, PointMaker, Scan, Task
+from chyff.batch.tasks import Analytic, Scan, Task
 from chyff.engine.plan import require_memory
 from chyff.errors import InputError, LimitError
 from chyff.files import check_writable, identity, is_stream
@@ -152,6 +153,13 @@ def _scan(command: str, table: dict[str, Any], folder: Path, output: Path, seed:
     else:
         _refuse(table, {"event"}, "points that are not Les Houches events")
     scan = Scan(output, request.quantity, layout, maker, source, *census(source), request.method)
+    if format == "npy":
+        _refuse(table, {"include_points", "columns"}, "the format npy")
+        if scan.rational and not scan.rounded:
+            raise InputError(
+                "the format npy holds residues or floats, and no fractions: give a prime, or use csv"
+            )
+        return replace(scan, layout=replace(layout, dtype=rows.FLOATS if scan.rounded else rows.RESIDUES))
     return replace(scan, layout=replace(layout, bounds=True)) if scan.rounded else scan
 
 
@@ -220,7 +228,7 @@ def _metric(text: str) -> str:
 def _format(table: dict[str, Any], output: Path, choices: Sequence[str], what: str) -> str:
     """As stated, or else as the output's name says, or else the first choice."""
     named = named_format(output)
-    unstated = choices[0] if named is None or named in ("json", "npy") else named
+    unstated = choices[0] if named is None or (named in ("json", "npy") and named not in choices) else named
     format = _text(table, "format") if "format" in table else unstated
     if format.lower() not in choices:
         raise InputError(f"{what} is not written as {shown(format)}: the formats are {', '.join(choices)}")

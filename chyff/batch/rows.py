@@ -1,4 +1,4 @@
-"""The rows that a scan writes, as JSON Lines or CSV. docs/batch.md describes them."""
+"""The rows that a scan writes, as JSON Lines, CSV or a NumPy array. docs/batch.md describes them."""
 
 from __future__ import annotations
 
@@ -12,18 +12,26 @@ from itertools import product
 from math import factorial
 from typing import Any
 
+import numpy as np
+
+from chyff.batch.array_files import npy_header
 from chyff.errors import ChyffError, InputError, PoleError
 from chyff.kinematics.point import Point
 from chyff.reading.building import AnyPoint
 from chyff.results.storage import as_strings
-from chyff.results.values import shaped
+from chyff.results.values import shaped, value_shape
 from chyff.rounded.value import RoundedValue, caution, errors, from_fraction
 from chyff.subjects.subject import Subject
 
 VERSION = 1
-FORMATS = ("jsonl", "csv")
+FORMATS = ("jsonl", "csv", "npy")
 COLUMNS = ("text", "numbers")
 
+RESIDUES, FLOATS = "<u8", "<c16"
+"""The dtypes of an array."""
+
+# What stands in an array where there is no value. Every prime is smaller than the first.
+_MISSING = {RESIDUES: 2**64 - 1, FLOATS: complex("nan+nanj")}
 _PARTS = ("real", "imaginary", "error")
 _BOUNDS = ("error_bound", "rounding_error")
 
@@ -62,6 +70,8 @@ class Layout:
     """With "numbers", each value is three floats."""
     bounds: bool = False
     """Whether a CSV of text has columns for the errors of rounded values."""
+    dtype: str = ""
+    """That of the format npy."""
 
     @property
     def width(self) -> int:
@@ -71,7 +81,10 @@ class Layout:
         return self.subject.order_count if self.subject.every else 1
 
     def row(self, number: int, source: str, point: AnyPoint, answer: list[Any] | ChyffError) -> Row:
-        if self.columns == "numbers" and isinstance(point, Point) and isinstance(answer, list):
+        if self.dtype == RESIDUES and point.prime is None:
+            answer = InputError("the array holds residues, and the point has no prime")
+        floats = self.columns == "numbers" or self.dtype == FLOATS
+        if floats and isinstance(point, Point) and isinstance(answer, list):
             try:
                 if point.prime is not None:
                     raise InputError(f"the point is given modulo {point.prime}, so its value is no float")
@@ -80,7 +93,9 @@ class Layout:
                 answer = error
         return Row(number, source, point, answer)
 
-    def header(self) -> bytes:
+    def header(self, count: int) -> bytes:
+        if self.dtype:
+            return npy_header(self.dtype, (count, *value_shape(self.subject, self.width)))
         if self.format != "csv":
             return b""
         names = [f"N({order})" for order in self._orders] or ["value"]
@@ -98,6 +113,10 @@ class Layout:
         return _csv([["version", "index", "source", "prime", "status", *names, "error", *point, *bounds]])
 
     def written(self, rows: Iterable[Row]) -> bytes:
+        if self.dtype:
+            missing = [_MISSING[self.dtype]] * self.width
+            values = [row.answer if isinstance(row.answer, list) else missing for row in rows]
+            return np.array(values, self.dtype).tobytes()
         if self.format == "csv":
             return _csv(map(self._cells, rows))
         return "".join(json.dumps(self._fields(row)) + "\n" for row in rows).encode()

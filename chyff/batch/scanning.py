@@ -12,9 +12,10 @@ from itertools import islice
 from typing import Any
 
 from chyff.batch.estimates import row_cost
+from chyff.batch.making import PointMaker
 from chyff.batch.rows import Layout, Row
 from chyff.batch.sources import Entry, RandomPoints, Tally
-from chyff.batch.tasks import PointMaker, Scan
+from chyff.batch.tasks import Scan
 from chyff.batch.values import batch_values
 from chyff.engine.lanes import Program, programs_for
 from chyff.engine.plan import batches_together
@@ -50,7 +51,8 @@ class Scanner:
 
     def __call__(self, batches: list[ScanBatch], run: Run) -> list[bytes]:
         """For each batch: its tally, then a space, then its rows compressed."""
-        read = [[self._reading(given) for _, given in batch.entries] for batch in batches]
+        readings = map(self._checked, self.maker.many([given for x in batches for _, given in x.entries]))
+        read = [list(islice(readings, len(batch.entries))) for batch in batches]
         points = [reading.point for some in read for reading in some if isinstance(reading, Reading)]
         run = run.derived(*(batch.key for batch in batches))
         answers = iter(batch_values(self.quantity, self.method, self.lanes, points, run))
@@ -67,15 +69,16 @@ class Scanner:
         ]
         notes = Counter(note for reading in read if isinstance(reading, Reading) for note in reading.notes)
         notes.update(_FEW_DIGITS for row in rows if row.note)
+        if self.layout.dtype:  # an array has no place for the reason
+            notes.update(f"no value: {row.answer}" for row in rows if row.status != "ok")
         # The tally is the number of rows without a value and, after a colon, any notes with their counts.
         tally = str(sum(row.status != "ok" for row in rows))
         tally += f":{json.dumps(notes).encode().hex()}" if notes else ""
         return b"%b %b" % (tally.encode(), zlib.compress(self.layout.written(rows), 1))
 
-    def _reading(self, given: str | int | InputError) -> Reading | InputError:
+    def _checked(self, reading: Reading | InputError) -> Reading | InputError:
         try:
-            reading = self.maker(given)
-            if reading.point.mass_squared:
+            if isinstance(reading, Reading) and reading.point.mass_squared:
                 self.layout.subject.check_mass()
             return reading
         except InputError as error:
@@ -125,7 +128,7 @@ def scan_rows(scan: Scan, run: Run, write: Callable[[bytes], None]) -> int:
             else:
                 advance(len(batch.entries))
 
-    write(scan.layout.header())
+    write(scan.layout.header(scan.count))
     advance(0)
     wanted, together = missing(), batches_together(scan.plan, scan.batch_size, row_cost(scan).seconds)
     pieces = iter(lambda: list(islice(wanted, together)), [])

@@ -10,6 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TypeAlias
 
+from chyff.batch.array_files import ArrayFile, ArrayPoint, is_archive
 from chyff.errors import InputError
 from chyff.kinematics.notices import warn
 from chyff.reading.formats.detection import is_events
@@ -18,8 +19,10 @@ from chyff.reading.text import MAX_BYTES, chunks_of, opened, read_lines, read_te
 
 MAX_COUNT = 10**9
 
-Entry: TypeAlias = tuple[str, "str | int | InputError"]
-"""What a row calls its point, and the point's text, or its seed, or why it could not be read."""
+Given: TypeAlias = str | int | ArrayPoint | InputError
+"""A point's text, or its seed, or its arrays, or why it could not be read."""
+Entry: TypeAlias = tuple[str, Given]
+"""What a row calls its point, and the point."""
 
 _WHOLE_POINT = re.compile(r"\{.*\}|\[\s*\[.*\]\s*\]")
 # A blank, a comment, a fence of Markdown, or a bracket of a JSON array that has one point a line.
@@ -117,7 +120,7 @@ class EventFile:
             tell(f"{self.path}: {note}")
 
 
-Source: TypeAlias = RandomPoints | PointLines | PointFolder | EventFile
+Source: TypeAlias = RandomPoints | PointLines | PointFolder | EventFile | ArrayFile
 
 
 def stored_points(path: Path) -> Source:
@@ -125,6 +128,8 @@ def stored_points(path: Path) -> Source:
         return PointFolder(path)
     if path.exists() and not path.is_file():
         raise InputError(f"cannot read {path}: points are read twice, so they must be in a file or a folder")
+    if is_archive(path):
+        return ArrayFile(path)
     with opened(path) as stream:
         if is_events(start_of(stream)):
             return EventFile(path)

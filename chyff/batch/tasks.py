@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any, TypeAlias, Unpack
 
 from chyff.api.computing import answer
 from chyff.batch import rows
+from chyff.batch.making import PointMaker
 from chyff.batch.sources import EventFile, RandomPoints, Source
 from chyff.engine.plan import Plan, batch_size, plan, rounded_plan
 from chyff.engine.quantities import Quantity
@@ -19,9 +20,7 @@ from chyff.engine.run import Options
 from chyff.errors import InputError
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
-from chyff.reading.building import AnyPoint, Reading
-from chyff.reading.keywords import PointOptions
-from chyff.reading.points import read, read_written
+from chyff.reading.building import AnyPoint
 from chyff.subjects.requests import Request
 from chyff.subjects.subject import Subject
 
@@ -30,7 +29,7 @@ _TRIES_FOR_A_SAMPLE, _SAMPLES = 100, 3
 _ROUNDED_OVER_RATIONAL = 8
 # Stores name rows by their recipe, so a key that the first version lacks is in it only where it is used.
 _FIRST_OPTIONS = ("legs", "prime", "helicities", "metric")
-_LATER_KEYS = {"columns": "text", "bounds": False}
+_LATER_KEYS = {"columns": "text", "bounds": False, "dtype": ""}
 
 
 @dataclass(frozen=True)
@@ -56,30 +55,6 @@ class Analytic:
 
     def __str__(self) -> str:
         return str(self.subject)
-
-
-@dataclass(frozen=True)
-class PointMaker:
-    """From an entry of a scan's source to its point."""
-
-    options: PointOptions
-    """They are spelled in one way, since stores know a scan by them."""
-
-    def __call__(self, given: str | int | InputError) -> Reading:
-        options = self.options
-        if isinstance(given, InputError):
-            raise given
-        if isinstance(given, str):
-            return read_written(given, replace(options, event=None))  # the source has picked the event
-        assert options.legs is not None
-        point = Point.random(
-            options.legs,
-            seed=given,
-            prime=options.prime,
-            helicities=options.helicities,
-            mass_squared=options.mass_squared,
-        )
-        return read(point, PointOptions(normalisation=options.normalisation, pair=options.pair))
 
 
 @dataclass(frozen=True)

@@ -77,3 +77,12 @@ def residues(array: NDArray[Any], prime: int) -> NDArray[np.uint64]:
     if wide.size and wide.view(np.uint64).max() >= prime:
         wide = wide % wide.dtype.type(prime)
     return wide.view(np.uint64)
+
+
+def field_arrays(matrices: Any, prime: int) -> list[list[FieldArray]]:
+    """From integers of shape (points, rows, columns), a FieldArray for each row and column."""
+    array = integers(matrices)
+    if array is None or array.ndim != 3:
+        raise InputError("these are no integers of shape (points, rows, columns)")
+    rows = np.ascontiguousarray(residues(array, prime).transpose(1, 2, 0))
+    return [[FieldArray(entry, prime) for entry in row] for row in rows]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chyff.errors import InputError
-from chyff.kinematics.array_field import ArrayField, integers, residues
+from chyff.kinematics.array_field import ArrayField, field_arrays
 from chyff.kinematics.field import Field, as_list
 from chyff.kinematics.invariants import Kinematics
 from chyff.kinematics.masses import squared_mass
@@ -118,7 +118,7 @@ class Points(Sequence[Point]):
             )
 
         def together(field: ArrayField) -> tuple[Kinematics, Any]:
-            k, e = (None if x is None else _components(x, prime) for x in (momenta, polarizations))
+            k, e = (None if x is None else field_arrays(x, prime) for x in (momenta, polarizations))
             return from_momenta(k, e, helicities, metric, field, square)[:2]
 
         found = gathered(count, one, None if varied else together)
@@ -245,11 +245,3 @@ def _count(vectors: Any, name: str) -> int:
 def _is_row(helicities: Any) -> bool:
     """Whether it has the signs of several legs. One sign takes up to two characters, as in "-1"."""
     return len(helicities if isinstance(helicities, str) else as_list(helicities) or ()) > 2
-
-
-def _components(vectors: Any, prime: int) -> list[list[FieldArray]]:
-    array = integers(vectors)
-    if array is None or array.ndim != 3:
-        raise InputError("the vectors are no array of integers")
-    rows = np.ascontiguousarray(residues(array, prime).transpose(1, 2, 0))
-    return [[FieldArray(component, prime) for component in row] for row in rows]

@@ -5,9 +5,9 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, islice, repeat
 from math import lcm
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,8 @@ from chyff.kinematics.masses import lifted
 from chyff.kinematics.scalars import whole_number
 from chyff.kinematics.spinors import angle, as_vector, square
 from chyff.kinematics.vectors import products
+
+Words: TypeAlias = NDArray[np.uint64]
 
 SPLIT_METRIC = (1, -1, 1, -1)
 
@@ -34,9 +36,14 @@ def size_bound(legs: int) -> int:
     return max(99, 2 ** (legs + 1))
 
 
+def invariant_draws(legs: int, seed: int, prime: int | None) -> Callable[[int], list[int]]:
+    """A point takes its polarisations from these, and then its momenta until they have no pole."""
+    return _integers(generator(seed, "invariants", legs, prime), size_bound(legs), prime)
+
+
 def random_invariants(legs: int, seed: int, prime: int | None) -> Kinematics:
     """Tables of integers, which are still to be reduced if there is a prime."""
-    draw = _integers(generator(seed, "invariants", legs, prime), size_bound(legs), prime)
+    draw = invariant_draws(legs, seed, prime)
     polarizations = draw(legs * (legs - 2) + legs * (legs - 1) // 2)
     while True:
         kinematics = Kinematics.from_coordinates(legs, draw(len(momentum_coordinates(legs))), polarizations)
@@ -95,7 +102,8 @@ def has_poles(legs: int, kk: Mapping[Pair, int], prime: int | None) -> bool:
         return False
     # By momentum conservation the subsets of 1..n-1 are enough. Bit i - 1 of an index is leg i.
     if legs >= _ARRAY_LEGS:
-        return _has_poles_by_arrays(legs, kk, prime)
+        words = {pair: np.array([value % (prime or 2**64)], np.uint64) for pair, value in kk.items()}
+        return bool(poles_among(legs, words, prime)[0])
     mandelstams = [0]
     for leg in range(1, legs):
         with_leg = _subset_sums([kk[other, leg] for other in range(1, leg)])
@@ -107,33 +115,37 @@ def has_poles(legs: int, kk: Mapping[Pair, int], prime: int | None) -> bool:
     return values.count(0) > legs + 2
 
 
-def _has_poles_by_arrays(legs: int, kk: Mapping[Pair, int], prime: int | None) -> bool:
-    # Sums wrap around modulo 2^64, which at worst makes a good draw look bad.
-    modulus = np.uint64(prime or 0)
+def poles_among(legs: int, kk: Mapping[Pair, Words], prime: int | None) -> NDArray[np.bool_]:
+    """`has_poles` for arrays of residues, with an entry for each point. It lets no prime off."""
+    # Without a prime, sums wrap around modulo 2^64, which at worst makes a good draw look bad.
+    modulus, count = np.uint64(prime or 0), len(kk[1, 2])
 
-    def added(a: NDArray[np.uint64], b: NDArray[np.uint64] | np.uint64) -> NDArray[np.uint64]:
+    def added(a: Words, b: Words) -> Words:
         total = a + b
         return np.minimum(total, total - modulus) if prime else total
 
-    def subset_sums(terms: list[int]) -> NDArray[np.uint64]:
-        sums = np.zeros(1, np.uint64)
+    def subset_sums(terms: list[Words]) -> Words:
+        sums = np.zeros((1, count), np.uint64)
         for term in terms:
-            sums = np.concatenate([sums, added(sums, np.uint64(term % (prime or 2**64)))])
+            sums = np.concatenate([sums, added(sums, term)])
         return sums
 
-    mandelstams = np.zeros(1, np.uint64)
+    mandelstams = np.zeros((1, count), np.uint64)
     for leg in range(1, legs):
         with_leg = subset_sums([kk[other, leg] for other in range(1, leg)])
         mandelstams = np.concatenate([mandelstams, added(mandelstams, with_leg)])
     others = subset_sums([kk[1, other] for other in range(2, legs)])
     # These always vanish: the two empty sums, the n - 1 single legs, and s_{1…n-1}.
-    return int(np.count_nonzero(mandelstams == 0) + np.count_nonzero(others == 0)) > legs + 2
+    return (mandelstams == 0).sum(axis=0) + (others == 0).sum(axis=0) > legs + 2
 
 
 def _integers(stream: random.Random, bound: int, prime: int | None) -> Callable[[int], list[int]]:
     """A source of lists of non-zero integers up to the bound in size, or of non-zero residues."""
     low, high = (-bound, bound) if prime is None else (0, prime - 1)
-    return lambda count: [stream.randrange(low, high) or high for _ in range(count)]
+    # These are the numbers of `stream.randrange(low, high)`, at a quarter of its cost.
+    width = high - low
+    offsets = filter(width.__gt__, map(stream.getrandbits, repeat(width.bit_length())))
+    return lambda count: [(low + offset) or high for offset in islice(offsets, count)]
 
 
 def _subset_sums(terms: list[int]) -> list[int]:

@@ -26,7 +26,7 @@ _UNPACK = "unpack it, or use gzip"
 _CONVERT = "convert it to Les Houches events (.lhe), or to a table of momenta"
 # How other kinds of file start, and what to do with each.
 _OTHER_FORMATS = (
-    (b"PK\3\4", f"not text but a zip archive; {_UNPACK}"),
+    (b"PK\3\4", f"not text but a zip archive; {_UNPACK}. A scan reads the points of an .npz file"),
     (b"\xfd7zXZ", f"not text but xz data; {_UNPACK}"),
     (b"BZh9", f"not text but bzip2 data; {_UNPACK}"),
     (b"\x28\xb5\x2f\xfd", f"not text but zstd data; {_UNPACK}"),

@@ -147,9 +147,14 @@ def shaped_many(subject: Subject, values: Masked, box: FieldArray | None) -> Any
         # Adding the box's zero passes on what `reconstruct` watches in its arrays.
         arrays = [box + FieldArray(column, box.prime, valid=valid) for column in columns]
         return arrays if subject.every else shaped(subject, arrays)
+    return values.reshape(count, *value_shape(subject, outputs))
+
+
+def value_shape(subject: Subject, outputs: int) -> tuple[int, ...]:
+    """Of the values at one point, in an array."""
     if subject.kind == "matrix":
-        return values.reshape(count, isqrt(outputs), isqrt(outputs))
-    return values if subject.every or outputs > 1 else values[:, 0]
+        return isqrt(outputs), isqrt(outputs)
+    return (outputs,) if subject.every or outputs > 1 else ()
 
 
 def formula_values(

@@ -1,0 +1,89 @@
+"""From the entries of a scan's source to its points: all at once where that can be done, else one by one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from chyff.batch.array_files import ArrayPoint, stacked
+from chyff.batch.sources import Given
+from chyff.errors import InputError
+from chyff.kinematics.array_field import field_arrays
+from chyff.kinematics.many import Points
+from chyff.kinematics.point import Point
+from chyff.kinematics.random_points import random_points
+from chyff.kinematics.scalars import checked_prime
+from chyff.reading.building import Reading
+from chyff.reading.keywords import PointOptions
+from chyff.reading.many import read_many
+from chyff.reading.points import read, read_written
+
+# Fewer points than this are quicker to make one by one.
+_FEWEST_AT_ONCE = 16
+
+
+@dataclass(frozen=True)
+class PointMaker:
+    options: PointOptions
+    """They are spelled in one way, since stores know a scan by them."""
+
+    def __call__(self, given: Given) -> Reading:
+        options = self.options
+        if isinstance(given, InputError):
+            raise given
+        if isinstance(given, str):
+            return read_written(given, replace(options, event=None))  # the source has picked the event
+        if isinstance(given, ArrayPoint):
+            return read(given.content(), options)
+        assert options.legs is not None
+        return self._adapted(Point.random(options.legs, seed=given, **self._for_random))
+
+    def many(self, givens: Sequence[Any]) -> list[Reading | InputError]:
+        """The reading of each entry of one source, or why it has none."""
+        if len(givens) >= _FEWEST_AT_ONCE:
+            with suppress(InputError):  # then each entry gets its own message
+                if found := self._at_once(givens):
+                    return list(found)
+        return list(map(self._alone, givens))
+
+    def _alone(self, given: Given) -> Reading | InputError:
+        try:
+            return self(given)
+        except InputError as error:
+            return error.with_traceback(None)
+
+    def _at_once(self, givens: Sequence[Any]) -> list[Reading] | None:
+        options = self.options
+        assert options.legs is not None
+        if isinstance(givens[0], int):
+            return list(map(self._adapted, random_points(options.legs, givens, **self._for_random)))
+        if not isinstance(givens[0], ArrayPoint):
+            return None
+        arrays, common = stacked(givens), givens[0].common
+        prime = options.prime or common.get("prime")
+        if prime is None or any(x.dtype.kind not in "iu" or np.ndim(x) != 3 for x in arrays.values()):
+            return None
+        content = common | {name: field_arrays(x, checked_prime(prime)) for name, x in arrays.items()}
+        found = read_many(content, options, read)
+        if found is None or found.notes or not isinstance(found.points, Points):
+            return None
+        return list(map(Reading, found.points))
+
+    @property
+    def _for_random(self) -> dict[str, Any]:
+        options = self.options
+        return {
+            "prime": options.prime,
+            "helicities": options.helicities,
+            "mass_squared": options.mass_squared,
+        }
+
+    def _adapted(self, point: Point) -> Reading:
+        normalisation, pair = self.options.normalisation, self.options.pair
+        if normalisation is None and pair is None:
+            return Reading(point)
+        return read(point, PointOptions(normalisation=normalisation, pair=pair))
