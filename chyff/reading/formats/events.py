@@ -14,10 +14,10 @@ from chyff.reading.formats.codes import code_in
 from chyff.reading.formats.markup import EventReader
 from chyff.reading.record import Record
 
-_COLUMNS = 13  # id, status, two mothers, two colours, px, py, pz, E, mass, lifetime, spin
-_INCOMING, _FINAL = -1, 1
-_SKIPPED = (-2, 2, 3, -9)  # propagators, resonances, documentation, and the beams before their partons
-_USUAL_STATUSES = {str(status): status for status in (_INCOMING, _FINAL, *_SKIPPED)}
+COLUMNS = 13  # id, status, two mothers, two colours, px, py, pz, E, mass, lifetime, spin
+INCOMING, FINAL = -1, 1
+SKIPPED = (-2, 2, 3, -9)  # propagators, resonances, documentation, and the beams before their partons
+_USUAL_STATUSES = {str(status): status for status in (INCOMING, FINAL, *SKIPPED)}
 # A call that wants one event reads this far past it, to see whether the file is whole.
 _CHARACTERS_PAST_THE_EVENT = 2**22
 
@@ -79,16 +79,16 @@ def event_legs(event: str) -> list[EventLeg]:
     count = int(rows[0][0])
     if len(rows) <= count:
         raise InputError(f"the event says that it has {count} particles, but gives {len(rows) - 1}")
-    if len(rows) > count + 1 and len(rows[count + 1]) == _COLUMNS:
+    if len(rows) > count + 1 and len(rows[count + 1]) == COLUMNS:
         raise InputError(f"the event says that it has {count} particles, but gives more")
     legs = []
     for number, row in enumerate(rows[1 : count + 1], 1):
-        if len(row) != _COLUMNS:
-            raise InputError(f"particle {number} of the event has {len(row)} columns, not {_COLUMNS}")
+        if len(row) != COLUMNS:
+            raise InputError(f"particle {number} of the event has {len(row)} columns, not {COLUMNS}")
         status = _USUAL_STATUSES.get(row[1]) or numeral(row[1], f"the status of particle {number}").real
-        if status in (_INCOMING, _FINAL):
-            legs.append(EventLeg(row[0], status == _INCOMING, [row[9], *row[6:9]], row[10], row[12]))
-        elif status not in _SKIPPED:
+        if status in (INCOMING, FINAL):
+            legs.append(EventLeg(row[0], status == INCOMING, [row[9], *row[6:9]], row[10], row[12]))
+        elif status not in SKIPPED:
             raise InputError(f"particle {number} of the event has the unknown status {shown(row[1])}")
     return legs
 

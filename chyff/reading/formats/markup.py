@@ -18,11 +18,16 @@ MAX_AHEAD = 2**25
 """The characters within which a comment must be closed, and the numbers of an event must end."""
 
 _OPENINGS = r"!--|!\[CDATA\["
-_MARK = re.compile(rf"<(?:{_OPENINGS}|/?(?:LesHouchesEvents|header|event)(?![^\s>]))", re.IGNORECASE)
+_MARKS = rf"{_OPENINGS}|/?(?:LesHouchesEvents|header|event)(?![^\s>])"
+_MARK = re.compile(rf"<(?:{_MARKS})", re.IGNORECASE)
 _MARK_IN_HEADER = re.compile(rf"<(?:{_OPENINGS}|/header(?![^\s>]))", re.IGNORECASE)
 _CLOSINGS = {"<!--": re.compile("-->"), "<![cdata[": re.compile(r"\]\]>")}
 _ANY_TAG = re.compile("<")
 _REST_OF_TAG = re.compile(r"""(?>(?:[^<>"']++|"[^<"]*+"|'[^<']*+')*)>|[^<>]*+>""")
+# From the end of one `</event` to that of the next, if there is no other mark between them.
+_PLAIN_EVENT = re.compile(
+    rf">\s*+<event(?![^\s>])(?>{_REST_OF_TAG.pattern})([^<]*+)(?:<(?!(?i:{_MARKS}))[^<]*+)*+</event(?=>)"
+)
 _EVENT_TAG = re.compile(r"<event[\s>]", re.IGNORECASE)
 _COMMENTED_LINE = re.compile(r"\n[ \t]*+#[^\n<]*+\Z")
 # No mark is longer than this, and a remark with # is looked for no further back.
@@ -75,6 +80,9 @@ class EventReader:
                         self._note("unclosed", f"event {count} has no </event> before the next <event>")
                     yield event
                 event = self._event() if mark == "<event" else None
+                while event is None and (plain := _PLAIN_EVENT.match(self._text, self._place)):
+                    self._place, count = plain.end(), count + 1
+                    yield _without_remarks(plain[1])
         if self._failure is not None:
             raise self._failure
         if event is not None:
@@ -96,9 +104,7 @@ class EventReader:
                 break
             self._place += len("<!--")
             self._skip_comment("<!--")
-        lines = map(str.strip, "\n".join(pieces).split("\n"))
-        kept = [line[:1000] for line in lines if line and line[0] != "#"]
-        return "\n".join(["<event>", *kept[:MAX_LINES], "</event>"])
+        return _without_remarks("\n".join(pieces))
 
     def _rest_of_tag(self) -> str:
         """Read the attributes, on any number of lines, and the closing bracket."""
@@ -184,3 +190,8 @@ class EventReader:
         self._dropped_characters += drop
         self._text, self._place = "".join([self._text[drop:], *chunks]), self._place - drop
         return True
+
+
+def _without_remarks(numbers: str) -> str:
+    kept = [line[:1000] for line in map(str.strip, numbers.split("\n")) if line and line[0] != "#"]
+    return "\n".join(["<event>", *kept[:MAX_LINES], "</event>"])
