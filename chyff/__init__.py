@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from chyff.kinematics.notices import ChyffWarning
     from chyff.kinematics.point import Point
     from chyff.kinematics.rounded import RoundedPoint
+    from chyff.reading.formats.event_arrays import read_events
     from chyff.reading.points import as_point
     from chyff.results.result import Result, load
     from chyff.rounded.value import RoundedValue
@@ -80,6 +81,7 @@ __all__ = [
     "numerator_array",
     "point",
     "propagator_matrix",
+    "read_events",
     "residue",
     "residue_operator",
     "run_job",
@@ -103,6 +105,7 @@ _MODULES = {
     "amplitudes": "api.arrays",
     "as_point": "reading.points",
     "load": "results.result",
+    "read_events": "reading.formats.event_arrays",
     "run_job": "batch.runner",
     "verify": "checking.verify",
 }

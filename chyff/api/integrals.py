@@ -219,6 +219,7 @@ def point(
     helicities: str | None = None,
     mass: Any = None,
     mass_squared: Any = None,
+    loop: bool = False,
 ) -> Point:
     """A random point of 4 to 20 legs, with polarisations, at which no s_I vanishes.
 
@@ -226,6 +227,7 @@ def point(
     dimension or, with `helicities` such as "--+++", in four. The same `seed` gives the same point in every
     release. InputError if the modulus is no prime, or the helicities do not fit the legs.
     Legs 1 and n carry a `mass`, or a `mass_squared`; with helicities they then serve as a scalar pair.
+    `loop` adds a loop momentum.
 
     >>> point(5, prime=2**31 - 1, seed=7)
     <Point: 5 legs, modulo 2147483647, with polarisations>
@@ -233,7 +235,7 @@ def point(
     Fraction(0, 1)
     """
     return Point.random(
-        legs, seed=seed, prime=prime, helicities=helicities, mass=mass, mass_squared=mass_squared
+        legs, seed=seed, prime=prime, helicities=helicities, mass=mass, mass_squared=mass_squared, loop=loop
     )
 
 

@@ -195,6 +195,7 @@ def point(
     helicities: Annotated[str | None, point_flag("helicities")] = None,
     mass: Annotated[str | None, point_flag("mass")] = None,
     mass_squared: Annotated[str | None, point_flag("mass_squared")] = None,
+    loop: Annotated[bool, Option("--loop", help="Add a loop momentum.")] = False,
     seed: Seed = 0,
     output: Output = None,
 ) -> None:
@@ -203,7 +204,7 @@ def point(
 
     destination = Destination(OutputFlags(output, "json"))
     made = chyff.point(
-        legs, prime=prime, seed=seed, helicities=helicities, mass=mass, mass_squared=mass_squared
+        legs, prime=prime, seed=seed, helicities=helicities, mass=mass, mass_squared=mass_squared, loop=loop
     )
     destination.write(made.to_json())
 

@@ -9,20 +9,22 @@ from typing import Any, TypeAlias
 from flint import fmpq_mat, nmod_mat
 
 from chyff.errors import InputError, LimitError
-from chyff.kinematics.field import Field
+from chyff.kinematics.field import Field, as_list
 from chyff.kinematics.invariants import Kinematics, Pair, Scalar, momentum_coordinates
+from chyff.kinematics.loop import with_loop
 from chyff.kinematics.masses import lift
 from chyff.kinematics.scalars import MAX_ENTRIES, shown, whole_number
 
 Table: TypeAlias = Mapping[Any, Any]
 """Numbers, by tuples of legs."""
 
-TABLES = ("kk", "mandelstams", "ek", "ee")
+LOOP_TABLES = ("lk", "le")
+TABLES = ("kk", "mandelstams", "ek", "ee", *LOOP_TABLES)
 
 
 def complete(legs: int, tables: Mapping[str, Table | None], field: Field, shell: Scalar = 0) -> Kinematics:
-    """Full tables from the given parts of `kk`, `mandelstams`, `ek` and `ee`. `shell` is p_1² = p_n²."""
-    kk, mandelstams, ek, ee = (_entries(name, tables.get(name), legs, field) for name in TABLES)
+    """Full tables from the given parts of the `TABLES`. `shell` is p_1² = p_n²."""
+    kk, mandelstams, ek, ee, lk, le = (_entries(name, tables.get(name), legs, field) for name in TABLES)
     if shell != 0:
         kk, mandelstams = (
             {key: value + lift(name, key, legs) * shell for key, value in table.items()}
@@ -57,7 +59,41 @@ def complete(legs: int, tables: Mapping[str, Table | None], field: Field, shell:
     if missing:
         raise _too_few(missing)
     # Nothing depends on ε_i·ε_i.
-    return Kinematics(legs, kk, full_ek, {pair: ee[pair] for pair in combinations(polarized, 2)})
+    found = Kinematics(legs, kk, full_ek, {pair: ee[pair] for pair in combinations(polarized, 2)})
+    if not (lk or le):
+        return found
+    check_massless_loop(shell)
+    return _with_loop_products(found, lk, le, polarized, field)
+
+
+def check_massless_loop(shell: Scalar) -> None:
+    if shell != 0:
+        raise InputError("a point with a loop momentum has massless legs, so it takes no mass")
+
+
+def _with_loop_products(
+    kinematics: Kinematics, lk: Table, le: Table, polarized: Sequence[int], field: Field
+) -> Kinematics:
+    """None may be left out, since a list that has lost an entry would give the others to the wrong legs."""
+    legs = kinematics.legs
+    wanted = [("lk", lk, range(1, legs + 1)), ("le", le, polarized)]
+    if missing := [label(name, [i]) for name, table, labels in wanted for i in labels if (i,) not in table]:
+        raise _too_few(missing)
+    if stray := [i for (i,) in le if i not in polarized]:
+        raise InputError(f"the point gives le[{stray[0]}], but leg {stray[0]} has no ek and ee")
+    total = sum(lk.values(), field.zero)
+    field.require_zero(total, "momentum conservation fails: the sum of lk", field.size(lk.values()))
+    products = {i: x - total if i == legs else x for (i,), x in lk.items()}  # less any rounding
+    return with_loop(kinematics, products, {i: x for (i,), x in le.items()})
+
+
+def loop_table(name: str, values: Any) -> Table | None:
+    """`lk` or `le` as a table, from a list or from a mapping by leg."""
+    if isinstance(values, Mapping):
+        return {key if isinstance(key, tuple) else (key,): value for key, value in values.items()}
+    if values is not None and (listed := as_list(values)) is None:
+        raise InputError(f"{name} must be a list with one number for each leg, not {shown(values)}")
+    return None if values is None else {(i,): x for i, x in enumerate(listed or (), 1) if x is not None}
 
 
 def checked_tables(
@@ -100,7 +136,9 @@ def _checked_key(name: str, spelling: Any, legs: int) -> tuple[int, ...]:
     if not isinstance(spelling, tuple) or not spelling:
         raise InputError(f"a key of {name} must be a tuple of legs such as (1, 2), not {shown(spelling)}")
     key = tuple(whole_number(leg, f"a leg in {name}") for leg in spelling)
-    if name != "mandelstams" and len(key) != 2:
+    if name in LOOP_TABLES and len(key) != 1:
+        raise InputError(f"{label(name, key)} must name one leg")
+    if name not in ("mandelstams", *LOOP_TABLES) and len(key) != 2:
         raise InputError(f"{label(name, key)} must name two legs")
     if name == "mandelstams" and len(key) > 2 and len(set(key)) < len(key):
         raise InputError(f"{label(name, key)} names a leg twice")

@@ -10,6 +10,7 @@ from chyff.kinematics.field import Field, RoundedPointError
 from chyff.kinematics.gaussian import parts
 from chyff.kinematics.givens import Invariants
 from chyff.kinematics.invariants import Kinematics
+from chyff.kinematics.loop import without_loop
 from chyff.kinematics.masses import lifted
 from chyff.kinematics.normalisation import ROOT_OF_HALF, doubled
 from chyff.kinematics.numerals import Numeral
@@ -70,7 +71,7 @@ def as_rounded(point: Point | RoundedPoint) -> RoundedPoint:
 def _exactly(tables: Kinematics, shell: Fraction | int, scalars: bool, textbook: bool) -> RoundedPoint:
     numerals = {
         name: {pair: Numeral(Fraction(parts(x)[0]), Fraction(parts(x)[1])) for pair, x in table.items()}
-        for name, table in lifted(tables, -shell).tables.items()
+        for name, table in lifted(tables, -shell).entries.items()
     }
     return RoundedPoint(
         Invariants(tables.legs, numerals, Fraction(shell), textbook),
@@ -86,6 +87,12 @@ def as_scalars(point: Point | RoundedPoint) -> Point | RoundedPoint:
     if isinstance(point, RoundedPoint):
         return replace(point, _scalars=True)
     return Point._trusted(point.kinematics(), point.prime, point._states, point.mass_squared, scalars=True)
+
+
+def as_tree(point: Point) -> Point:
+    """Without its loop momentum."""
+    tables = without_loop(point.kinematics())
+    return Point._trusted(tables, point.prime, point._states, point.mass_squared, point._scalars)
 
 
 def reduced(point: Point, prime: int) -> Point:

@@ -12,11 +12,12 @@ from typing import Any, Protocol, TypeAlias
 
 from flint import fmpq
 
-from chyff.kinematics.completion import complete
+from chyff.kinematics.completion import check_massless_loop, complete
 from chyff.kinematics.digits import Digits, exact, exponent, text
 from chyff.kinematics.field import Field, TolerantField
 from chyff.kinematics.gaussian import Gaussian, parts, size
-from chyff.kinematics.invariants import Kinematics, Scalar
+from chyff.kinematics.invariants import LOOP, Kinematics, Scalar
+from chyff.kinematics.loop import with_loop_vector
 from chyff.kinematics.masses import lifted, shell_of, shells
 from chyff.kinematics.momenta import check_states
 from chyff.kinematics.normalisation import ROOT_OF_HALF, check_time_axis, doubled, helicity_scales
@@ -71,9 +72,11 @@ class Momenta:
     """Outgoing momenta that have met their `Conditions`, with polarisation vectors or helicities.
 
     The repair takes away the masses of the `dropped` legs, which count from 1, as it does any other defect.
+    A `loop` momentum meets no condition. It stands among the polarisations, as that of leg 0.
     """
 
     _dropped: Sequence[int] = ()
+    _loop: Sequence[Numeral] | None = None
 
     def __init__(
         self,
@@ -84,6 +87,7 @@ class Momenta:
         digits: Digits,
         shell: Fraction = Fraction(0),
         dropped: Sequence[int] = (),
+        loop: Sequence[Numeral] | None = None,
     ) -> None:
         check_states(polarizations, helicities, signs)
         self._dropped = dropped
@@ -98,6 +102,9 @@ class Momenta:
         self._exact_momenta = conserved and squares == shells(rational(shell), len(k))
         transverse = all(dot(row, k[leg - 1], signs) == 0 for leg, row in e.items())
         self._e_digits = digits.beside(chain(*polarizations.values()))
+        if loop is not None:
+            check_massless_loop(shell)
+            self._loop, e[LOOP] = loop, list(map(exact, loop))
         counts = [count for count in (digits.count, self._e_digits.count) if count]
         self.digits = 0 if self._exact_momenta and transverse else min(counts)
         self._pair = hardest_pair(k, signs, bool(shell))
@@ -116,9 +123,10 @@ class Momenta:
                 [_shaken(*pair, stream) for pair in zip(*rows, strict=True)]
                 for rows in zip(k, self._doubt, strict=True)
             ]
-        e = {
-            leg: [_shaken(x, self._e_digits.unit(x) / 2, stream) for x in row] for leg, row in self._e.items()
-        }
+        e = {}
+        for leg, row in self._e.items():
+            digits = self._digits.beside(self._loop or ()) if leg == LOOP else self._e_digits
+            e[leg] = [_shaken(x, digits.unit(x) / 2, stream) for x in row]
         return self._repair(k, e)
 
     def tables(
@@ -126,9 +134,11 @@ class Momenta:
     ) -> Kinematics:
         k = [list(map(convert, row)) for row in numbers[0]]
         e = {leg: list(map(convert, row)) for leg, row in numbers[1].items()}
+        loop = e.pop(LOOP, None)
         plain = products(dict(enumerate(k, 1)), e, self._signs)
         plain = lifted(plain, convert(self.shell)) if self.shell else plain
         if not self._helicities:
+            plain = with_loop_vector(plain, loop, dict(enumerate(k, 1)), e, self._signs) if loop else plain
             return doubled(plain, dict.fromkeys(e, convert(ROOT_OF_HALF))) if textbook else plain
         angles, squares = self._spinors(k, convert(I))
         helicities, chosen = self._signs_of_states, self._references
@@ -139,6 +149,11 @@ class Momenta:
             states = lifted(products(dict(enumerate(k, 1)), e, self._signs), convert(self.shell))
         else:
             states = spinor_products(angles, squares, helicities, chosen, plain.tables["kk"])
+        if loop:
+            vectors = helicity_vectors(angles, squares, helicities, chosen, self._signs, convert(I))
+            states = with_loop_vector(
+                states, loop, dict(enumerate(k, 1)), dict(enumerate(vectors, 1)), self._signs
+            )
         if not textbook:
             return states
         check_time_axis(self._signs)
@@ -151,6 +166,8 @@ class Momenta:
         momenta, polarizations = self._given
         content: dict[str, Any] = {"metric": spelled(self._signs), "momenta": _texts(momenta)}
         content |= _stated(self._digits)
+        if self._loop is not None:
+            content["loop"] = list(map(text, self._loop))
         if self._dropped:
             content["massless"] = list(self._dropped)
         if self.shell:
@@ -171,7 +188,7 @@ class Momenta:
         if not self._exact_momenta:
             k = repaired_momenta(k, self._signs, self._bits, self._pair, rational(self.shell))
         return k, {
-            leg: repaired_polarization(row, k[leg - 1], self._signs, self._noise(leg))
+            leg: row if leg == LOOP else repaired_polarization(row, k[leg - 1], self._signs, self._noise(leg))
             for leg, row in e.items()
         }
 

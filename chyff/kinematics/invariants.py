@@ -17,6 +17,9 @@ Pair: TypeAlias = tuple[int, int]
 Word: TypeAlias = tuple[int, ...]
 """Different legs, in an order."""
 
+LOOP = 0
+"""The label of the loop momentum ℓ, where a point has one."""
+
 
 class Kinematics:
     """Full tables of k_i·k_j and ε_i·ε_j (for i < j) and of ε_i·k_j (for i ≠ j).
@@ -25,7 +28,7 @@ class Kinematics:
     be of any kind: fractions, residues, floats, or arrays with one entry a point. `Point` is the exact,
     checked form, and `point.kinematics()` gives its tables. Legs without a polarisation have no entries in
     `ek` and `ee`, and asking for one is an InputError. `Result.evaluate` works in the kind of number that it
-    finds here.
+    finds here. A point of one loop has `lk` and `le` too: ℓ·k_i and ℓ·ε_i, as lists or by leg.
 
     >>> kinematics = Kinematics.from_coordinates(4, [2.0, 3.0])  # k_1·k_2 and k_2·k_3
     >>> kinematics
@@ -40,8 +43,15 @@ class Kinematics:
         kk: Mapping[Pair, Scalar],
         ek: Mapping[Pair, Scalar] | None = None,
         ee: Mapping[Pair, Scalar] | None = None,
+        *,
+        lk: Mapping[int, Scalar] | Sequence[Scalar] | None = None,
+        le: Mapping[int, Scalar] | Sequence[Scalar] | None = None,
     ) -> None:
         self.legs = legs
+        if lk is not None:
+            kk = {**kk, **{(LOOP, leg): value for leg, value in _by_leg(lk)}}
+        if le is not None:
+            ek = {**(ek or {}), **{(leg, LOOP): value for leg, value in _by_leg(le)}}
         self.tables: dict[str, Mapping[Pair, Scalar]] = {"kk": kk, "ek": ek or {}, "ee": ee or {}}
         self.zero = self._entry("kk", 1, 2) * 0
         self.one = self.zero + 1
@@ -77,6 +87,22 @@ class Kinematics:
         """ε_i·ε_j, for i ≠ j."""
         return self._entry("ee", min(i, j), max(i, j))
 
+    @property
+    def has_loop(self) -> bool:
+        return (LOOP, 1) in self.tables["kk"]
+
+    @property
+    def entries(self) -> dict[str, dict[Word, Scalar]]:
+        """The tables as a point file has them, with the products of ℓ apart as `lk` and `le`."""
+        found: dict[str, dict[Word, Scalar]] = {name: {} for name in self.tables}
+        for name, table in self.tables.items():
+            for pair, value in table.items():
+                if LOOP in pair:
+                    found.setdefault("lk" if name == "kk" else "le", {})[max(pair),] = value
+                else:
+                    found[name][pair] = value
+        return found
+
     def s(self, legs: Iterable[int]) -> Scalar:
         """s_I = ½(Σ_{i∈I} k_i)², so that s_ij = k_i·k_j."""
         key = tuple(sorted(legs))
@@ -102,7 +128,7 @@ class Kinematics:
 
     def relabelled(self, order: Sequence[int]) -> Kinematics:
         """The point whose leg i is leg `order[i - 1]` of this one."""
-        label = {old: new for new, old in enumerate(order, 1)}
+        label = {old: new for new, old in enumerate((LOOP, *order))}
 
         def moved(name: str, pair: Pair) -> Pair:
             i, j = label[pair[0]], label[pair[1]]
@@ -120,12 +146,14 @@ class Kinematics:
             f"modulo {self.one.modulus()}" if kind == "nmod" else "rational" if kind == "Fraction" else kind
         )
         polarized = polarized_legs(sorted({i for i, _ in self.tables["ek"]}), self.legs)
-        return f"<Kinematics: {self.legs} legs, {kind}, {polarized}>"
+        return f"<Kinematics: {self.legs} legs, {kind}, {polarized}{', one loop' if self.has_loop else ''}>"
 
     def _entry(self, name: str, i: int, j: int) -> Scalar:
         try:
             return self.tables[name][i, j]
         except KeyError:
+            if LOOP in (i, j) and not self.has_loop:
+                raise no_loop() from None
             if name != "kk" and not self.tables["ek"]:
                 raise InputError(
                     "this quantity needs polarisations, and the point has none: give --helicities "
@@ -134,7 +162,19 @@ class Kinematics:
             hint = "" if name == "kk" else ": this quantity needs polarisations (ek and ee)"
             if name != "kk" and not any(leg in (1, self.legs) for leg, _ in self.tables["ek"]):
                 hint += f". Legs 1 and {self.legs} need polarisation vectors, or --pair scalar"
-            raise InputError(f"the point has no {name}[{i},{j}]{hint}") from None
+            entry = f"le[{i}]" if j == LOOP else f"{name}[{i},{j}]"
+            raise InputError(f"the point has no {entry}{hint}") from None
+
+
+def no_loop() -> InputError:
+    return InputError(
+        "one loop needs a loop momentum, and the point has none: add the lists lk and le to its invariants, "
+        "or a vector `loop` to its momenta. `chyff point N --loop` makes such a point"
+    )
+
+
+def _by_leg(values: Mapping[int, Scalar] | Sequence[Scalar]) -> Iterable[tuple[int, Scalar]]:
+    return values.items() if isinstance(values, Mapping) else enumerate(values, 1)
 
 
 def polarized_legs(polarized: Sequence[int], legs: int) -> str:

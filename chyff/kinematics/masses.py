@@ -12,7 +12,7 @@ from typing import Any
 
 from chyff.errors import InputError
 from chyff.kinematics.field import Field
-from chyff.kinematics.invariants import Kinematics, Scalar
+from chyff.kinematics.invariants import LOOP, Kinematics, Scalar
 from chyff.kinematics.numerals import numeral, residue
 from chyff.kinematics.scalars import checked_size, shown
 
@@ -63,7 +63,7 @@ def lift(name: str, subset: Sequence[int], legs: int) -> int:
 
 def without_ends(name: str, table: Mapping[Any, Any], legs: int) -> dict[Any, Any]:
     """A table of invariants without the polarisations of legs 1 and n."""
-    owners = {"ek": slice(1), "ee": slice(2)}.get(name, slice(0))
+    owners = {"ek": slice(1), "le": slice(1), "ee": slice(2)}.get(name, slice(0))
     return {key: value for key, value in table.items() if not {1, legs} & set(key[owners])}
 
 
@@ -73,5 +73,7 @@ def with_scalars(kinematics: Kinematics) -> Kinematics:
     kk, ek, ee = (without_ends(name, table, legs) for name, table in kinematics.tables.items())
     for leg in {i for i, _ in ek}:
         ee[1, leg] = ee[leg, legs] = zero
-    ek |= {(i, j): zero for i in (1, legs) for j in range(1, legs + 1) if j != i}
+    ek |= {
+        (i, j): zero for i in (1, legs) for j in range(LOOP if kinematics.has_loop else 1, legs + 1) if j != i
+    }
     return Kinematics(legs, kk, ek, ee | {(1, legs): kinematics.one})

@@ -8,9 +8,11 @@ from itertools import combinations
 from typing import Any, TypeAlias
 
 from chyff.errors import InputError
+from chyff.kinematics.completion import check_massless_loop
 from chyff.kinematics.field import Field
 from chyff.kinematics.gaussian import parts
 from chyff.kinematics.invariants import Kinematics, Scalar
+from chyff.kinematics.loop import with_loop_vector
 from chyff.kinematics.masses import lifted, shell_of, shells
 from chyff.kinematics.normalisation import has_time_inside, helicity_scales
 from chyff.kinematics.signs import helicity_signs, metric_signs, spelled
@@ -22,7 +24,7 @@ from chyff.kinematics.spinors import (
     spinor_products,
     split,
 )
-from chyff.kinematics.vectors import Vectors, dot, momenta_and_polarizations, products
+from chyff.kinematics.vectors import Vectors, dot, loop_vector, momenta_and_polarizations, products
 
 States: TypeAlias = str | tuple[tuple[int | Fraction, int | Fraction], ...] | None
 """What a point remembers of its polarisations, so that it can be put in the textbook normalisation.
@@ -33,7 +35,13 @@ it is "vectors", "unusual metric", "textbook" once that is done, or None for inv
 
 
 def from_momenta(
-    momenta: Any, polarizations: Any, helicities: Any, metric: Any, field: Field, mass_squared: Scalar = 0
+    momenta: Any,
+    polarizations: Any,
+    helicities: Any,
+    metric: Any,
+    field: Field,
+    mass_squared: Scalar = 0,
+    loop: Any = None,
 ) -> tuple[Kinematics, States, Scalar]:
     """The tables, what is known of the polarisations, and p_1²."""
     raw_k, raw_e = momenta_and_polarizations(momenta, polarizations)
@@ -43,8 +51,12 @@ def from_momenta(
     massive = int(shell != 0)
     check_states(e, helicities, signs)
     _check_conditions(k, e, signs, field, shell)
+    if loop is not None:
+        check_massless_loop(shell)
+        loop = loop_vector(loop, len(signs), field.number)
     if helicities is None:
         plain = products(k, e, signs)
+        plain = plain if loop is None else with_loop_vector(plain, loop, k, e, signs)
         return lifted(plain, shell) if massive else plain, "vectors" if e else None, shell
     massless = slice(massive, len(k) - massive)
     helicities = helicity_signs(helicities, len(k), bool(massive))[massless]
@@ -57,6 +69,9 @@ def from_momenta(
         kinematics = lifted(products(k, e, signs), shell)
     else:
         kinematics = spinor_products(angles, squares, helicities, chosen)
+    if loop is not None:
+        e = dict(enumerate(helicity_vectors(angles, squares, helicities, chosen, signs, field.i), 1))
+        kinematics = with_loop_vector(kinematics, loop, k, e, signs)
     if has_time_inside(signs):
         return kinematics, "unusual metric", shell
     pivots = [spinor[row] for spinor, (row, _) in zip(angles, places, strict=True)]

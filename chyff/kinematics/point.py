@@ -16,17 +16,24 @@ from flint import nmod
 
 from chyff.errors import InputError
 from chyff.files import write_atomically
-from chyff.kinematics.completion import Table, complete
+from chyff.kinematics.completion import LOOP_TABLES, Table, check_massless_loop, complete, loop_table
 from chyff.kinematics.field import Field
-from chyff.kinematics.invariants import Kinematics, Pair, Scalar, polarized_legs
+from chyff.kinematics.invariants import LOOP, Kinematics, Pair, Scalar, polarized_legs
 from chyff.kinematics.masses import lifted, squared_mass, with_scalars
 from chyff.kinematics.momenta import States, from_momenta
-from chyff.kinematics.sampling import SPLIT_METRIC, random_invariants, random_massive_momenta, random_spinors
+from chyff.kinematics.sampling import (
+    SPLIT_METRIC,
+    random_invariants,
+    random_loop,
+    random_massive_momenta,
+    random_spinors,
+)
 from chyff.kinematics.scalars import checked_legs, checked_prime, shown
-from chyff.kinematics.spinors import from_spinors
+from chyff.kinematics.signs import helicity_signs
+from chyff.kinematics.spinors import from_spinors, helicity_vectors, momentum_vectors, spinor_rows
 
-FORMAT_VERSION, PAIR_VERSION = 1, 2
-"""The second is written only for a massive or scalar pair, which earlier releases must refuse."""
+FORMAT_VERSION, PAIR_VERSION, LOOP_VERSION = 1, 2, 3
+"""The later ones are only for a massive or scalar pair, or a loop, which earlier releases must refuse."""
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -40,6 +47,7 @@ class Point:
 
     The legs are massless, but for legs 1 and n if a `mass` or a `mass_squared` is given. Give the true
     products then; in `kinematics()`, k_1·k_n is p_1·p_n + m², as for massless legs in one more dimension.
+    A point of one loop adds the lists `lk` and `le`, of ℓ·k_i and ℓ·ε_i.
 
     With a `prime` from 2^20 to 2^63 the numbers are residues, and so is every value at the point. A point is
     immutable and hashable, and it pickles. InputError names a value that is missing or inconsistent, and
@@ -62,6 +70,7 @@ class Point:
     # An instance may have its own of these, which are no part of its value.
     _states: ClassVar[States] = None
     _scalars: ClassVar[bool] = False
+    _loop: ClassVar[bool] = False
 
     def __init__(
         self,
@@ -74,8 +83,11 @@ class Point:
         prime: int | None = None,
         mass: Any = None,
         mass_squared: Any = None,
+        lk: Any = None,
+        le: Any = None,
     ) -> None:
         tables = {"kk": kk, "ek": ek, "ee": ee, "mandelstams": mandelstams}
+        tables |= {"lk": loop_table("lk", lk), "le": loop_table("le", le)}
         field = Field.of(tables, prime)
         shell = squared_mass(mass, mass_squared, field) or 0
         self._store(field.finish(complete(checked_legs(legs), tables, field, shell)), field.prime, shell)
@@ -91,21 +103,23 @@ class Point:
         prime: int | None = None,
         mass: Any = None,
         mass_squared: Any = None,
+        loop: Any = None,
     ) -> Point:
         """A point from exact outgoing momenta in any dimension, one row a leg.
 
         The metric is a row of signs such as "+---", or "mostly-minus", "mostly-plus" or "euclidean". In four
         dimensions, helicities such as "--++" may stand in for the polarisations. InputError names the
         leg that is off shell or not transverse. Rounded momenta are refused here: `as_point` repairs them.
+        `loop` is a loop momentum, which may be any vector.
 
         >>> beams, jets = [[-5, 0, 0, -5], [-5, 0, 0, 5]], [[5, 3, 0, 4], [5, -3, 0, -4]]
         >>> Point.from_momenta(beams + jets, metric="+---").kinematics().kk(1, 3)
         Fraction(-5, 1)
         """
-        field = Field.of([momenta, polarizations], prime)
+        field = Field.of([momenta, polarizations, loop], prime)
         square = squared_mass(mass, mass_squared, field) or 0
-        kinematics, states, shell = from_momenta(momenta, polarizations, helicities, metric, field, square)
-        return cls._trusted(field.finish(kinematics), field.prime, states, shell)
+        tables, states, shell = from_momenta(momenta, polarizations, helicities, metric, field, square, loop)
+        return cls._trusted(field.finish(tables), field.prime, states, shell)
 
     @classmethod
     def from_spinors(
@@ -133,18 +147,25 @@ class Point:
         helicities: Any = None,
         mass: Any = None,
         mass_squared: Any = None,
+        loop: bool = False,
     ) -> Point:
         """A point with polarisations, at which no s_I or k_1·k_I vanishes.
 
         It is in general dimension, or in four if helicities such as "--+++" are given. A prime below
         2^(n+1) is too small to avoid every zero, and none is avoided. The same seed gives the same point.
         With a mass and helicities, legs 1 and n get no polarisations: they serve as a scalar pair.
+        `loop` adds a loop momentum to the same point.
 
         >>> Point.random(6, seed=1, prime=2**31 - 1, helicities="--++++")
         <Point: 6 legs, modulo 2147483647, with polarisations>
         """
         legs, prime = checked_legs(legs), None if prime is None else checked_prime(prime)
         shell = squared_mass(mass, mass_squared, Field(prime)) or 0
+        if loop is not False:
+            if loop is not True:
+                raise InputError(f"loop must be True or False for a point, not {shown(loop)}")
+            check_massless_loop(shell)
+            return cls.random(legs, seed=seed, prime=prime, helicities=helicities)._looped(seed, helicities)
         if helicities is not None and shell:
             square = Fraction(shell if prime is None else int(shell))
             momenta = random_massive_momenta(legs, seed, prime, square)
@@ -184,7 +205,7 @@ class Point:
         '{"version": 1, "legs": 4, "kk": {"1,2": "3", "1,3": "-7/2'
         """
         version = PAIR_VERSION if self.mass_squared or self._scalars else FORMAT_VERSION
-        content: dict[str, object] = {"version": version, "legs": self.legs}
+        content: dict[str, object] = {"version": LOOP_VERSION if self._loop else version, "legs": self.legs}
         if self.prime is not None:
             content["prime"] = self.prime
         tables = self._tables(lambda value: value)
@@ -194,8 +215,10 @@ class Point:
             tables = tables.map(lambda _, __, value: value % self.prime if self.prime else value)
         if self._scalars:
             content["pair"] = "scalar"
-        for name, table in tables.tables.items():
-            if table:
+        for name, table in tables.entries.items():
+            if name in LOOP_TABLES:
+                content[name] = [str(table[i,]) if (i,) in table else None for i in range(1, self.legs + 1)]
+            elif table:
                 content[name] = {f"{i},{j}": str(value) for (i, j), value in table.items()}
         return json.dumps(content) + "\n"
 
@@ -208,6 +231,8 @@ class Point:
         words = [f"{self.legs} legs", field, polarized_legs(self._polarized, self.legs)]
         if self.mass_squared:
             words.append(f"mass² {shown(self.mass_squared)}")
+        if self._loop:
+            words.append("one loop")
         if self._scalars:
             words.append("scalar pair")
         if self._states == "textbook":
@@ -235,10 +260,22 @@ class Point:
         vars(point).pop("_fingerprint", None)
         return point
 
+    def _looped(self, seed: int, helicities: Any) -> Point:
+        """The random point of this seed, with a loop momentum in the dimension of its other vectors."""
+        vectors = None
+        if helicities is not None:
+            spinors = spinor_rows(*random_spinors(self.legs, seed, self.prime), Field(self.prime).number)
+            signs = helicity_signs(helicities, self.legs)
+            k = momentum_vectors(spinors[0], spinors[1], SPLIT_METRIC, None)
+            e = helicity_vectors(spinors[0], spinors[1], signs, None, SPLIT_METRIC, None)
+            vectors = dict(enumerate(k, 1)), dict(enumerate(e, 1))
+        tables = random_loop(self.kinematics(), seed, self.prime, vectors)
+        return self._trusted(tables, self.prime, self._states)
+
     @classmethod
-    def _zero(cls, legs: int, prime: int, polarized: bool, shell: int) -> Point:
+    def _zero(cls, legs: int, prime: int, polarized: bool, shell: int, loop: bool = False) -> Point:
         """The point whose invariants all vanish, to give `_with` others."""
-        layout = _layout(legs, tuple(range(1, legs + 1)) if polarized else ())
+        layout = _layout(legs, tuple(range(1, legs + 1)) if polarized else (), loop)
         tables = {name: dict.fromkeys(pairs, 0) for name, pairs in layout.items()}
         return cls._trusted(Kinematics(legs, **tables), prime, None, shell)
 
@@ -262,13 +299,15 @@ class Point:
 
     def _store(self, kinematics: Kinematics, prime: int | None, shell: Scalar) -> None:
         polarized = tuple(sorted({i for i, _ in kinematics.tables["ek"]}))
-        layout = _layout(kinematics.legs, polarized)
+        layout = _layout(kinematics.legs, polarized, kinematics.has_loop)
         values = [kinematics.tables[name][pair] for name, pairs in layout.items() for pair in pairs]
         if prime is None:
             stored = tuple(value.numerator if value.denominator == 1 else value for value in values)
         else:
             stored = tuple(int(value) % prime for value in values)
         vars(self).update(legs=kinematics.legs, prime=prime, _polarized=polarized, _values=stored)
+        if kinematics.has_loop:
+            vars(self)["_loop"] = True
         if shell:
             vars(self)["mass_squared"] = Fraction(shell) if prime is None else int(shell) % prime
 
@@ -282,14 +321,14 @@ class Point:
 
     def _tables(self, convert: Callable[[int | Fraction], Scalar]) -> Kinematics:
         values = map(convert, self._values)
-        layout = _layout(self.legs, self._polarized)
+        layout = _layout(self.legs, self._polarized, self._loop)
         tables = {name: dict(zip(pairs, values, strict=False)) for name, pairs in layout.items()}
         return Kinematics(self.legs, **tables)
 
 
 @lru_cache(maxsize=64)
-def _layout(legs: int, polarized: tuple[int, ...]) -> dict[str, list[Pair]]:
-    labels = range(1, legs + 1)
+def _layout(legs: int, polarized: tuple[int, ...], loop: bool) -> dict[str, list[Pair]]:
+    labels = range(LOOP if loop else 1, legs + 1)
     return {
         "kk": list(combinations(labels, 2)),
         "ek": [(i, j) for i in polarized for j in labels if j != i],

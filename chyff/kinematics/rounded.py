@@ -15,7 +15,7 @@ from chyff.kinematics.gaussian import Gaussian
 from chyff.kinematics.givens import Convert, Given
 from chyff.kinematics.invariants import Kinematics, Scalar
 from chyff.kinematics.masses import with_scalars
-from chyff.kinematics.point import FORMAT_VERSION, PAIR_VERSION
+from chyff.kinematics.point import FORMAT_VERSION, LOOP_VERSION, PAIR_VERSION
 from chyff.kinematics.precision import ball, precision
 
 
@@ -77,11 +77,18 @@ class RoundedPoint:
         words.append("with polarisations" if self._given.polarized else "no polarisations")
         if self.mass_squared:
             words.append(f"mass² {float(self.mass_squared):.6g}")
+        if self._loop:
+            words.append("one loop")
         if self._scalars:
             words.append("scalar pair")
         if self.normalisation == "textbook":
             words.append("textbook")
         return f"<RoundedPoint: {', '.join(words)}>"
+
+    @cached_property
+    def _loop(self) -> bool:
+        """Whether it has a loop momentum."""
+        return not {"lk", "loop"}.isdisjoint(self._given.content())
 
     def _balls(self) -> Kinematics:
         """The tables as acb, at the working precision."""
@@ -111,5 +118,6 @@ class RoundedPoint:
     @cached_property
     def _json(self) -> str:
         version = PAIR_VERSION if self.mass_squared or self._scalars else FORMAT_VERSION
+        version = LOOP_VERSION if self._loop else version
         head = {"version": version, "legs": self.legs, "normalisation": self.normalisation}
         return json.dumps(head | ({"pair": "scalar"} if self._scalars else {}) | self._given.content()) + "\n"

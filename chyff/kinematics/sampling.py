@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chyff.kinematics.invariants import Kinematics, Pair, momentum_coordinates
+from chyff.kinematics.loop import loop_channels, with_loop_vector, with_random_loop
 from chyff.kinematics.masses import lifted
 from chyff.kinematics.scalars import whole_number
 from chyff.kinematics.spinors import angle, as_vector, square
-from chyff.kinematics.vectors import products
+from chyff.kinematics.vectors import Vectors, products
 
 Words: TypeAlias = NDArray[np.uint64]
 
@@ -24,6 +25,7 @@ SPLIT_METRIC = (1, -1, 1, -1)
 
 # From here on NumPy is quicker than lists; at 20 legs by a factor of seven.
 _ARRAY_LEGS = 11
+_MOST_LOOP_LEGS = 10
 
 
 def generator(seed: int, *purpose: object) -> random.Random:
@@ -67,6 +69,25 @@ def random_spinors(legs: int, seed: int, prime: int | None) -> tuple[list[list[i
         }
         if not has_poles(legs, doubled, prime):
             return angles, squares
+
+
+def random_loop(
+    kinematics: Kinematics, seed: int, prime: int | None, vectors: tuple[Vectors, Vectors] | None = None
+) -> Kinematics:
+    """With a loop momentum at which no propagator vanishes.
+
+    It is four-dimensional if the momenta and the polarisations are given, in the metric +-+-.
+    """
+    legs = kinematics.legs
+    draw = _integers(generator(seed, "loop", legs, prime), 10 * size_bound(legs), prime)
+    while True:
+        if vectors is None:
+            found = with_random_loop(kinematics, lambda: kinematics.one * draw(1)[0])
+        else:
+            found = with_loop_vector(kinematics, draw(4), *vectors, SPLIT_METRIC)
+        # No quantity has a loop of more than ten legs, so a larger point is spared 2^n sums.
+        if legs > _MOST_LOOP_LEGS or all(found.s(channel) != 0 for channel in loop_channels(legs)):
+            return found
 
 
 def random_massive_momenta(

@@ -93,7 +93,15 @@ def helicity_vectors(
 ) -> list[list[Scalar]]:
     """The same states as four-vectors, for products with momenta that have no spinors."""
     states = _states(angles, squares, helicities, chosen)
-    return [as_vector([[a * b for b in right] for a in left], metric, i) for left, right in states]
+    return momentum_vectors([left for left, _ in states], [right for _, right in states], metric, i)
+
+
+def momentum_vectors(
+    angles: Sequence[Spinor], squares: Sequence[Spinor], metric: Sequence[int], i: Scalar
+) -> list[list[Scalar]]:
+    """Each |a⟩[b| as a four-vector."""
+    pairs = zip(angles, squares, strict=True)
+    return [as_vector([[a * b for b in right] for a in left], metric, i) for left, right in pairs]
 
 
 def _states(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
 from typing import Any, TypeAlias
@@ -72,6 +72,13 @@ def momenta_and_polarizations(momenta: Any, polarizations: Any) -> tuple[Vectors
     if polarizations is None:
         return k, {}
     return k, by_leg(polarizations, "polarizations", legs=len(k), length=len(k[1]), gaps=True)
+
+
+def loop_vector(loop: Any, dimension: int, number: Callable[[Any, str], Scalar]) -> list[Scalar]:
+    components = as_list(loop)
+    if components is None or len(components) != dimension:
+        raise InputError(f"loop must be a vector of {dimension} components, like the momenta: {shown(loop)}")
+    return [number(x, f"component {mu} of the loop momentum") for mu, x in enumerate(components)]
 
 
 def by_leg(

@@ -13,6 +13,7 @@ from chyff.kinematics.conversion import normalised
 from chyff.kinematics.digits import checked_digits
 from chyff.kinematics.field import Field, RoundedPointError
 from chyff.kinematics.givens import Invariants, Spinors
+from chyff.kinematics.invariants import no_loop
 from chyff.kinematics.masses import squared_mass, without_ends
 from chyff.kinematics.normalisation import checked_normalisation
 from chyff.kinematics.numerals import numeral, residue
@@ -62,6 +63,10 @@ def build(record: Record, options: PointOptions) -> Reading:
     legs = None if record.legs is None else checked_legs(record.legs)
     check_expected(legs, options.legs)
     prime = _prime(record, options)
+    _check_loop(record, options)
+    if record.has_loop and options.loop is False:
+        build(record, replace(options, loop=None, pair=None))
+        record = record.as_tree
     kinds = [
         next(name for name in group if name in given)
         for group, given in (
@@ -103,6 +108,15 @@ def build(record: Record, options: PointOptions) -> Reading:
     for line in lines:
         point = line.point(point)
     return Reading(point, tuple(notes))
+
+
+def _check_loop(record: Record, options: PointOptions) -> None:
+    if options.loop and not record.has_loop:
+        raise no_loop()
+    if record.loop is not None and "momenta" not in record.vectors:
+        raise InputError("the vector `loop` goes with momenta. Beside invariants, give the lists lk and le")
+    if record.vectors and record.has_loop and not record.as_tree.invariants and record.invariants:
+        raise InputError("the lists lk and le go with invariants. Beside momenta, give the vector `loop`")
 
 
 def generator_notes(metric_stated: bool, normalisation_stated: bool) -> list[str]:
@@ -193,7 +207,7 @@ def _prime(record: Record, options: PointOptions) -> int | None:
         if prime not in (None, stated := checked_prime(record.prime)):
             raise InputError(f"the point is given modulo {stated}, so it has no value modulo {prime}")
         prime = stated
-    return Field.of([record.invariants, record.vectors], prime).prime
+    return Field.of([record.invariants, record.vectors, record.loop], prime).prime
 
 
 def _from_invariants(record: Record, options: PointOptions, prime: int | None) -> AnyPoint:

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from chyff.errors import InputError
-from chyff.kinematics.completion import TABLES, label
+from chyff.kinematics.completion import LOOP_TABLES, TABLES, label, loop_table
 from chyff.kinematics.field import as_list
 from chyff.kinematics.numerals import numeral, residue
-from chyff.kinematics.point import PAIR_VERSION
+from chyff.kinematics.point import LOOP_VERSION
 from chyff.kinematics.scalars import MAX_LEGS, MIN_LEGS, shown, whole_number
 
 _SETTINGS = (
@@ -25,6 +25,7 @@ _SETTINGS = (
     "pair",
     "digits",
     "massless",
+    "loop",
 )
 VECTORS = ("momenta", "polarizations", "angles", "squares")
 _NOTES = ("comment", "comments", "description", "name", "note", "notes", "remarks", "title")
@@ -35,6 +36,7 @@ _ALIASES = {
     "helicities": ("helicity",),
     "mass_squared": ("masssquared", "masssq", "msq"),
     "normalisation": ("normalization",),
+    "loop": ("loopmomentum",),
     "mandelstams": ("mandelstam",),
     "momenta": ("momentum", "k", "p"),
     "polarizations": ("polarisations", "polarization", "polarisation", "e", "eps", "epsilon", "ε", "ϵ"),
@@ -98,8 +100,8 @@ def _proper_name(word: str, labels: str, key: Any) -> str:
 
 
 def _check_version(version: int) -> None:
-    if version > PAIR_VERSION:
-        raise InputError(f"point format {shown(version)} needs a newer chyff: this one reads {PAIR_VERSION}")
+    if version > LOOP_VERSION:
+        raise InputError(f"point format {shown(version)} needs a newer chyff: this one reads {LOOP_VERSION}")
     if version < 1:
         raise InputError(f"there is no point format {shown(version)}")
 
@@ -132,6 +134,10 @@ def _value(value: Any, name: str) -> object:
 
 def _flattened(name: str, table: Any, runs: bool) -> Iterator[tuple[tuple[int, ...], Any]]:
     """The entries of a mapping by labels, of a mapping of mappings, or of a square matrix."""
+    if name in LOOP_TABLES:
+        for key, value in (table if isinstance(table, Mapping) else loop_table(name, table) or {}).items():
+            yield _labels(name, key, runs=False), value
+        return
     if isinstance(table, Mapping):
         for key, value in table.items():
             if not isinstance(value, Mapping):
@@ -159,7 +165,7 @@ def _labels(name: str, key: Any, runs: bool) -> tuple[int, ...]:
     if found is None:
         raise InputError(f'a key of {name} must be leg numbers such as "1,2", not {shown(key)}')
     words = re.findall(r"\d+", found[1])
-    if len(words) == 1 and len(words[0]) > 1 and name in TABLES:
+    if len(words) == 1 and len(words[0]) > 1 and name in TABLES and name not in LOOP_TABLES:
         if runs and "0" not in words[0]:
             return tuple(map(int, words[0]))
         if len(words[0]) > 2 or ("0" not in words[0] and name == "mandelstams"):

@@ -44,6 +44,8 @@ class PointOptions:
     digits: int | None = _option(int, "D", "The significant digits of rounded numbers, whatever they show.")
     reorder: Any = _option(str, "ROWS", "The rows that become legs 1, 2, …, such as 3,1,2,5,4.")
     massless: bool | None = _option(bool, "", "Drop the masses of light quarks and leptons.")
+    loop: bool | None = None
+    """No option either: whether the subject has a loop. If not, a loop momentum is checked and dropped."""
 
     def __post_init__(self) -> None:
         if self.massless is False:  # which is the same as leaving it out

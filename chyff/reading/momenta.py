@@ -21,7 +21,7 @@ from chyff.kinematics.point import Point
 from chyff.kinematics.precision import rational
 from chyff.kinematics.rounded import RoundedPoint
 from chyff.kinematics.signs import metric_signs
-from chyff.kinematics.vectors import dot, momenta_and_polarizations
+from chyff.kinematics.vectors import dot, loop_vector, momenta_and_polarizations
 from chyff.reading.inference import Arrangement, assumptions, inferred
 from chyff.reading.legs import light_masses
 from chyff.reading.options import (
@@ -64,7 +64,7 @@ def point_from_momenta(
     square = square or 0
     helicities = chosen_helicities(record, options, len(k), bool(square or options.pair))
 
-    def exact_point(momenta: Any, polarizations: Mapping[int, Any]) -> Point:
+    def exact_point(momenta: Any, polarizations: Mapping[int, Any], loop: Any) -> Point:
         return Point.from_momenta(
             momenta,
             polarizations or None,
@@ -72,18 +72,20 @@ def point_from_momenta(
             helicities=helicities,
             prime=prime,
             mass_squared=square,
+            loop=loop,
         )
 
     refusal = None
     if stated and record.layout != "event" and not any(mass.real or mass.imag for mass in weighed):
         try:
-            return exact_point(k, e), False
+            return exact_point(k, e, record.loop), False
         except LimitError:
             raise
         except InputError as error:
             refusal = error
     try:
         numerals = list(converted(k, "momentum", numeral).values()), converted(e, "polarisation", numeral)
+        loop = None if record.loop is None else loop_vector(record.loop, len(signs), numeral)
     except InputError as error:
         raise refusal or error from None  # residues have no digits
     digits, shell = Digits(chain(*numerals[0]), options.digits), Fraction(shell_of(square, signs))
@@ -99,14 +101,17 @@ def point_from_momenta(
     if dropped := [leg + 1 for leg in arrangement.conditions.dropped]:
         notes.append(MASSES_DROPPED)
         digits = digits if digits.count else Digits(chain(*numerals[0]), MOST_DIGITS)
-    given = Momenta(arrangement.momenta, arrangement.polarizations, helicities, signs, digits, shell, dropped)
+    if loop and arrangement.energy_last:
+        loop = [loop[-1], *loop[:-1]]
+    vectors = arrangement.momenta, arrangement.polarizations
+    given = Momenta(*vectors, helicities, signs, digits, shell, dropped, loop)
     if prime is not None and given.digits:
         raise InputError(
             f"the numbers are rounded, so they have no value modulo {prime}: leave out the prime"
         )
     if prime is not None or not (given.digits or record.layout == "event"):
         with suppress(RoundedPointError):  # complex invariants
-            return exact_point(arrangement.momenta, arrangement.polarizations), generated
+            return exact_point(*vectors, loop), generated
     return RoundedPoint(given), generated
 
 

@@ -9,9 +9,9 @@ from dataclasses import replace
 from typing import Any, Unpack, overload
 
 from chyff.errors import InputError
-from chyff.kinematics.conversion import normalised, reduced
+from chyff.kinematics.conversion import as_tree, normalised, reduced
 from chyff.kinematics.field import Field, as_list
-from chyff.kinematics.invariants import Kinematics
+from chyff.kinematics.invariants import Kinematics, no_loop
 from chyff.kinematics.masses import squared_mass
 from chyff.kinematics.normalisation import checked_normalisation
 from chyff.kinematics.notices import warn
@@ -93,7 +93,7 @@ def read(source: object, options: PointOptions) -> Reading:
     if isinstance(source, Point | RoundedPoint):
         return _adapted(source, options)
     if isinstance(source, Kinematics):
-        source = {"legs": source.legs, **source.tables}
+        source = {"legs": source.legs, **source.entries}
     elif is_particles(source):
         source = particles_content(source, options.helicities)
     elif as_list(source) is not None:
@@ -145,8 +145,13 @@ def _adapted(point: AnyPoint, options: PointOptions) -> Reading:
         if (1 + textbook) * square not in (point.mass_squared, -point.mass_squared):
             check_mass_agrees(point.mass_squared, square)
     anew = options.given.keys() & {"helicities", "prime", "digits", "reorder", "massless"}
-    if isinstance(point, RoundedPoint) and anew:
+    if options.loop and not point._loop:
+        raise no_loop()
+    needless_loop = options.loop is False and point._loop
+    if isinstance(point, RoundedPoint) and (anew or needless_loop):
         return build(record_of(json.loads(point.to_json())), replace(options, metric=None))
+    if isinstance(point, Point) and needless_loop:
+        point = as_tree(point)
     if options.helicities is not None:
         raise helicities_need_four_dimensions()
     if stray := anew & {"reorder", "massless"}:

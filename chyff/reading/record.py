@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, Literal
 
 from chyff.errors import InputError
-from chyff.kinematics.completion import TABLES
+from chyff.kinematics.completion import LOOP_TABLES, TABLES
 from chyff.kinematics.digits import Digits
 from chyff.kinematics.field import as_list
 from chyff.kinematics.numerals import Numeral, numeral
@@ -32,9 +32,11 @@ class Record:
     massless: bool | tuple[int, ...] = False
     """Whether light masses are dropped, or the legs whose masses are."""
     invariants: Mapping[str, Any] = field(default_factory=dict)
-    """Those of `kk`, `mandelstams`, `ek` and `ee` that are given."""
+    """Those of `kk`, `mandelstams`, `ek`, `ee`, `lk` and `le` that are given."""
     vectors: Mapping[str, Any] = field(default_factory=dict)
     """Those of `momenta`, `polarizations`, `angles` and `squares` that are given: rows, or rows by leg."""
+    loop: Any = None
+    """The components of a loop momentum."""
     masses: Mapping[int, Any] = field(default_factory=dict)
     """A column of masses, by leg."""
     codes: Mapping[int, int] = field(default_factory=dict)
@@ -45,6 +47,16 @@ class Record:
     """The legs that an event marks as incoming. Their momenta and helicities are still as it gives them."""
     notes: tuple[str, ...] = ()
     """What the parser has to tell the user."""
+
+    @property
+    def has_loop(self) -> bool:
+        return self.loop is not None or not self.invariants.keys().isdisjoint(LOOP_TABLES)
+
+    @property
+    def as_tree(self) -> Record:
+        """Without the loop momentum."""
+        invariants = {name: table for name, table in self.invariants.items() if name not in LOOP_TABLES}
+        return replace(self, loop=None, invariants=invariants)
 
 
 def record_of(content: Mapping[Any, Any]) -> Record:
@@ -60,6 +72,7 @@ def record_of(content: Mapping[Any, Any]) -> Record:
         mass_squared=entries.get("mass_squared"),
         pair=entries.get("pair"),
         digits=integer(entries["digits"], "digits") if "digits" in entries else None,
+        loop=entries.get("loop"),
         massless=_massless(entries.get("massless", False)),
         invariants={name: entries[name] for name in TABLES if name in entries},
         vectors={name: numbered_rows(name, entries[name]) for name in VECTORS if name in entries},

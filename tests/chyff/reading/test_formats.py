@@ -181,7 +181,7 @@ def test_the_prime_may_come_from_the_file_or_the_caller():
         ('{"s": {"1,2": 1}}', "ambiguous.*`kk`.*`mandelstams`"),
         ("{s[1,2] -> 1}", "ambiguous.*`kk`.*`mandelstams`"),
         ("s12 = 1\ns23 = 2", "ambiguous.*`kk`.*`mandelstams`"),
-        ('{"version": 3, "tensors": 1}', "newer chyff"),
+        ('{"version": 99, "tensors": 1}', "newer chyff"),
         ('{"kk": {"1,2": 1, "2,3": 1}, "prme": 7}', "unknown key 'prme': did you mean prime"),
         ('{"kk": {"1,2": 1, "1,2": 2}}', "given twice"),
         ('{"kk": {"1,2": 1, "1, 2": 2}}', "given twice"),
