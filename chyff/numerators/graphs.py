@@ -25,9 +25,9 @@ _CLOSING = {"[": "]", "(": ")", "{": "}"}
 
 def read_graph(graph: Any, legs: int) -> Graph:
     """A checked graph, from nested sequences or from text with brackets of any kind."""
-    tree = _tree(_parsed(graph, legs) if isinstance(graph, str) else graph, legs, legs)
-    leaves = sorted(_leaves(tree))
-    if leaves != list(range(1, legs)):
+    tree = _tree(nested_lists(graph, legs) if isinstance(graph, str) else graph, legs, legs)
+    found = sorted(leaves(tree))
+    if found != list(range(1, legs)):
         raise InputError(
             f"a graph must hold each of the legs 1 to {legs - 1} once; leg {legs} is its root. "
             f"{graph_text(tree):.80} does not"
@@ -69,7 +69,7 @@ def ladder_terms(graph: Graph, legs: int) -> dict[Word, int]:
 
 def ladder_count(graph: Graph) -> int:
     """The length of `ladder_terms`, without making them."""
-    return 2 ** sum(len(list(_leaves(branch))) - 1 for branch in _path(graph)[1])
+    return 2 ** sum(len(list(leaves(branch))) - 1 for branch in _path(graph)[1])
 
 
 def basis_terms(graph: Any, legs: int) -> dict[Word, int]:
@@ -82,17 +82,17 @@ def _path(graph: Graph) -> tuple[int, list[Graph]]:
     """The branches along the way from leg 1 to the root, and the sign of moving them all to the right."""
     if isinstance(graph, int):
         return 1, []
-    side = int(1 not in _leaves(graph[0]))
+    side = int(1 not in leaves(graph[0]))
     sign, branches = _path(graph[side])
     return (-sign if side else sign), [*branches, graph[1 - side]]
 
 
-def _leaves(graph: Graph) -> Iterator[int]:
+def leaves(graph: Graph) -> Iterator[int]:
     if isinstance(graph, int):
         yield graph
     else:
         for branch in graph:
-            yield from _leaves(branch)
+            yield from leaves(branch)
 
 
 def _tree(graph: Any, legs: int, depth: int) -> Graph:
@@ -103,7 +103,7 @@ def _tree(graph: Any, legs: int, depth: int) -> Graph:
     raise _not_a_graph(legs)
 
 
-def _parsed(text: str, legs: int) -> Any:
+def nested_lists(text: str, legs: int) -> Any:
     """Nested lists. The outermost brackets may be left out."""
     stack: list[tuple[str, list[Any]]] = [("", [])]
     after_item = False

@@ -16,6 +16,7 @@ from chyff.engine.run import Run
 from chyff.errors import PoleError
 from chyff.integrands.poles import Poles
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
+from chyff.kinematics.loop import with_random_loop
 from chyff.kinematics.precision import ball, precision
 from chyff.kinematics.rounded import RoundedPoint
 from chyff.rounded.gaussian import gaussian_values, limit_values, vanishing
@@ -151,7 +152,11 @@ def _displaced(point: RoundedPoint, step: int) -> Kinematics:
         [stream.randint(-(2**30), 2**30) for _ in coordinates]
         for coordinates in (momentum_coordinates(legs), polarization_coordinates(legs))
     )
-    direction = Kinematics.from_coordinates(legs, momenta, polarizations).tables
+    draw = partial(stream.randint, -(2**30), 2**30)
+    moved = Kinematics.from_coordinates(legs, momenta, polarizations)
+    direction = (with_random_loop(moved, draw) if tables.has_loop else moved).tables
+    for name in sorted(tables.tables.keys() - direction.keys()):
+        direction[name] = {key: draw() for key in tables.tables[name]}
     shifts = {}
     for name, table in tables.tables.items():
         sizes = sorted(abs(x).mid() for x in table.values() if not x.contains(0)) or [arb(1)]
