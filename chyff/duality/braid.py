@@ -6,17 +6,20 @@ them one leg at a time. Below, b is leg n-1, and Ω_S is the sum of the Ω_ij ov
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+from operator import add
 from typing import Protocol
 
 import numpy as np
 
-from chyff.duality.trees import Block, TreeVector
+from chyff.duality.paths import trees_from_paths
+from chyff.duality.trees import Block, TreeVector, boxed, scaled
 from chyff.errors import InputError
 from chyff.kinematics.invariants import Pair, Scalar, Word
 
 
-class Invariants(Protocol):
+class Momenta(Protocol):
     """All that the operators need of a point. A `Kinematics` has it, with any table in the place of s_ij."""
 
     legs: int
@@ -45,7 +48,7 @@ class TreeOperators:
     True
     """
 
-    def __init__(self, point: Invariants, propagator: Callable[[Word], Scalar] | None = None) -> None:
+    def __init__(self, point: Momenta, propagator: Callable[[Word], Scalar] | None = None) -> None:
         """`propagator` stands in for 1/s_I. With 1/(s_I + c), `solve` inverts Ω_S + c."""
         self.point, self.b = point, point.legs - 1
         self._propagator = propagator or (lambda legs: point.one / point.s(legs))
@@ -64,48 +67,58 @@ class TreeOperators:
 
     def apply(self, group: set[int], x: Block, axes: Word) -> Block:
         """Ω_S x, for the set S = `group`."""
-        if not axes:
-            return x * self.point.s(tuple(group))
-        p, later, parents = axes[0], axes[1:], self.parents(axes)
-        inside, outside = _split(parents, group)
-        y = np.empty_like(x)
-        for k in outside:
-            y[k] = self.apply(group, x[k], later)
-        if self.b in group:
-            links = [self.apply({p, parents[k]}, x[k], later) for k in outside]
-            for i in inside:
-                y[i] = sum(links, self.apply(group | {p}, x[i], later))
-        else:
-            f, *others = inside
-            y[f] = self.apply(group, x[f], later)
-            steps = {i: x[i] - x[f] for i in others}
-            for i in others:
-                y[f] = y[f] - self.apply({p, parents[i]}, steps[i], later)
-            for i in others:
-                y[i] = y[f] + self.apply(group | {p}, steps[i], later)
-        return y
+        return self._apply(group, _alone(x, axes), axes)[0]
 
     def solve(self, group: set[int], y: Block, axes: Word) -> Block:
-        """Ω_S⁻¹ y: the steps of `apply`, undone. ZeroDivisionError where it needs an s_I that vanishes."""
+        """Ω_S⁻¹ y. ZeroDivisionError where it needs an s_I that vanishes."""
+        return self._solve(group, _alone(y, axes), axes)[0]
+
+    def _apply(self, group: set[int], x: Block, axes: Word) -> Block:
+        """On a stack of blocks. Those of the next axis that meet one operator are stacked in their turn."""
         if not axes:
-            return y * self.propagator(group)
-        p, later, parents = axes[0], axes[1:], self.parents(axes)
-        inside, outside = _split(parents, group)
-        x = np.empty_like(y)
-        for k in outside:
-            x[k] = self.solve(group, y[k], later)
+            return scaled(x, self.point.s(tuple(group)))
+        inside, outside = self._split(group, axes)
+        larger, y = group | {axes[0]}, np.empty_like(x)
         if self.b in group:
-            links = [-self.apply({p, parents[k]}, x[k], later) for k in outside]
-            for i in inside:
-                x[i] = self.solve(group | {p}, sum(links, y[i]), later)
+            y[:, outside] = _stacked(self._apply, group, x[:, outside], axes)
+            links = self._links(outside, x[:, outside], axes)
+            y[:, inside] = _stacked(self._apply, larger, x[:, inside], axes) + links
         else:
-            f, *others = inside
-            steps = {i: self.solve(group | {p}, y[i] - y[f], later) for i in others}
-            links = [self.apply({p, parents[i]}, steps[i], later) for i in others]
-            x[f] = self.solve(group, sum(links, y[f]), later)
-            for i in others:
-                x[i] = x[f] + steps[i]
+            f, others = inside[:1], inside[1:]
+            steps = x[:, others] - x[:, f]
+            y[:, f + outside] = _stacked(self._apply, group, x[:, f + outside], axes)
+            y[:, f] -= self._links(others, steps, axes)
+            y[:, others] = _stacked(self._apply, larger, steps, axes) + y[:, f]
+        return y
+
+    def _solve(self, group: set[int], y: Block, axes: Word) -> Block:
+        """The steps of `_apply`, undone."""
+        if not axes:
+            return scaled(y, self.propagator(group))
+        inside, outside = self._split(group, axes)
+        larger, x = group | {axes[0]}, y.copy()
+        if self.b in group:
+            x[:, outside] = _stacked(self._solve, group, y[:, outside], axes)
+            links = self._links(outside, x[:, outside], axes)
+            x[:, inside] = _stacked(self._solve, larger, y[:, inside] - links, axes)
+        else:
+            f, others = inside[:1], inside[1:]
+            steps = _stacked(self._solve, larger, y[:, others] - y[:, f], axes)
+            x[:, f] += self._links(others, steps, axes)
+            x[:, f + outside] = _stacked(self._solve, group, x[:, f + outside], axes)
+            x[:, others] = steps + x[:, f]
         return x
+
+    def _links(self, places: list[int], x: Block, axes: Word) -> Block:
+        """Σ_k Ω_pk x_k, over the parents k at these places of the first axis, which is that of leg p."""
+        parents = self.parents(axes)
+        terms = (self._apply({axes[0], parents[k]}, x[:, at], axes[1:]) for at, k in enumerate(places))
+        return reduce(add, terms)[:, None]
+
+    def _split(self, group: set[int], axes: Word) -> tuple[list[int], list[int]]:
+        """The places along the first axis of the parents inside the group, and of those outside."""
+        parents = list(enumerate(self.parents(axes)))
+        return [k for k, leg in parents if leg in group], [k for k, leg in parents if leg not in group]
 
     def times_ratio(self, vector: TreeVector, above: Pair, below: Pair) -> TreeVector:
         """The vector of the weight times σ_above/σ_below, for two sides of a triangle r, d, b.
@@ -133,6 +146,11 @@ class TreeOperators:
             block, axes = longer, (k, *axes)
         return TreeVector((1, *axes), block)
 
+    def from_paths(self, values: Sequence[Scalar]) -> TreeVector:
+        """The vector of the weight that has these integrals with the paths (1, w), in lexicographic order."""
+        entries = trees_from_paths(np.fromiter(values, object, len(values)), self.point.legs)
+        return TreeVector(tuple(range(1, self.b)), entries)
+
 
 def triangle(above: Pair, below: Pair, b: int) -> tuple[set[int], int]:
     """The two corners beside b, and the sign of the ratio relative to sides that run the same way round."""
@@ -144,16 +162,11 @@ def triangle(above: Pair, below: Pair, b: int) -> tuple[set[int], int]:
     return corners - {b}, 1 if above[1] == below[0] or below[1] == above[0] else -1
 
 
-def scaled(block: Block, factor: Scalar) -> Block:
-    """Each entry times a number, which may itself be an array of many points."""
-    return (
-        np.frompyfunc(lambda entry: entry * factor, 1, 1)(block)
-        if isinstance(block, np.ndarray)
-        else block * factor
-    )
+def _alone(block: Block, axes: Word) -> Block:
+    """The stack of one block."""
+    return block[None] if axes else boxed(block)
 
 
-def _split(parents: list[int], group: set[int]) -> tuple[list[int], list[int]]:
-    """The indices of the parents inside the group, and of those outside."""
-    indices = range(len(parents))
-    return [k for k in indices if parents[k] in group], [k for k in indices if parents[k] not in group]
+def _stacked(operator: Callable[..., Block], group: set[int], x: Block, axes: Word) -> Block:
+    """The operator of the next axis, on every block of the first axis in a stack."""
+    return operator(group, x.reshape(-1, *x.shape[2:]), axes[1:]).reshape(x.shape)

@@ -8,14 +8,17 @@ a leg, its possible parents stand in rising order of their labels.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import product
+from operator import add, mul
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from chyff.duality.paths import paths_from_trees
 from chyff.errors import InputError
 from chyff.kinematics.invariants import Scalar, Word
 
@@ -55,6 +58,17 @@ class TreeVector:
         index = tuple(sorted(order[:place]).index(tree[order[place]]) for place in range(1, len(order)))
         return self.reordered(order).entries[index]
 
+    def __add__(self, other: TreeVector) -> TreeVector:
+        return TreeVector(self.order, self.entries + other.reordered(self.order).entries)
+
+    def __mul__(self, factor: Scalar) -> TreeVector:
+        return TreeVector(self.order, scaled(self.entries, factor))
+
+    def paired(self, coefficients: Sequence[Scalar]) -> Scalar:
+        """The integral of the weight times a sum of the paths (1, w), in lexicographic order."""
+        entries = self.reordered(tuple(sorted(self.order))).entries
+        return reduce(add, map(mul, paths_from_trees(entries, len(self.order) + 2), coefficients))
+
     def reordered(self, first: Word) -> TreeVector:
         """The same weight, in the order that starts with these legs and keeps the others as they are."""
         if len(set(first)) < len(first) or not set(first) <= set(self.order):
@@ -89,3 +103,13 @@ def increasing_order(tree: Mapping[int, int], near: Word) -> Word:
     if len(order) < len(near) or len(tree) >= len(near):
         raise InputError(f"{dict(tree)} is not the parent of each leg in a tree on the legs 1 to {len(near)}")
     return tuple(order)
+
+
+def scaled(block: Block, factor: Scalar) -> Block:
+    """Each entry times a number, which may itself be an array of many points."""
+    return block * boxed(factor) if isinstance(block, np.ndarray) else block * factor
+
+
+def boxed(number: Scalar) -> NDArray[Any]:
+    """The array whose one entry is this number, which NumPy then does not look into."""
+    return np.fromiter([number], object, 1)

@@ -1,0 +1,190 @@
+"""An integrand as a sum of chains: a first vector, reduction matrices, and the entry or the half to end with."""
+
+from __future__ import annotations
+
+import random
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, pairwise, permutations
+
+from chyff.engine.trees.ratios import (
+    Ratios,
+    common_factor,
+    forest,
+    path_through,
+    poles_first,
+    ratios_of,
+    rooted,
+)
+from chyff.integrands import blocks
+from chyff.integrands.expression import Integrand
+from chyff.integrands.terms import NoClosedFormError, Term, monomial
+from chyff.kinematics.invariants import Word
+from chyff.recursion.currents import Currents
+from chyff.recursion.gluons import Gluons
+from chyff.recursion.scalars import Pions
+
+# How many labellings of a monomial are tried. One takes about as long as a reduction matrix at ten legs.
+_TRIALS = {11: 12, 12: 60, 13: 300}
+_FEW_TRIALS = 4
+
+
+@dataclass(frozen=True)
+class Step:
+    """An operator: the product of all its fields."""
+
+    sign: int
+    scalars: tuple[tuple[Integrand, int], ...]
+    ratios: Ratios
+    sums: tuple[tuple[Step, ...], ...]
+
+    def walk(self) -> Iterator[Step]:
+        yield self
+        for steps in self.sums:
+            for step in steps:
+                yield from step.walk()
+
+    @property
+    def matrices(self) -> int:
+        """How many reduction matrices it applies."""
+        return sum(step.ratios.total() for step in self.walk())
+
+    @property
+    def depth(self) -> int:
+        """How many sums are open at once."""
+        return max((1 + step.depth for steps in self.sums for step in steps), default=0)
+
+
+@dataclass(frozen=True)
+class Half:
+    """Pf′Ψ or (Pf′A)², by their currents, or PT(trace) times the Pfaffian of the other legs."""
+
+    currents: type[Currents]
+    trace: Word = ()
+
+
+@dataclass(frozen=True)
+class Chain:
+    """It starts from its first half or else from PT(1,…,n), and ends with its second or else with the tree."""
+
+    labels: Word
+    """Leg i of the ratios and of the tree is leg `labels[i - 1]` of the point. Halves change no label."""
+    halves: tuple[Half, ...]
+    step: Step
+    tree: dict[int, int]
+
+
+def chains_of(term: Term, legs: int) -> list[Chain]:
+    """The chains whose sum is the integral of a term."""
+    chain = _chain(term, legs)
+    if len(term.sums) != 1 or term.pfaffians or chain.step.matrices < legs // 2 * len(term.sums[0]):
+        return [chain]
+    # The terms of the sum have little in common, so each may do better with a start of its own.
+    apart = [each for inner in term.sums[0] for each in chains_of(replace(term, sums=()) * inner, legs)]
+    return apart if sum(each.step.matrices + 1 for each in apart) < chain.step.matrices else [chain]
+
+
+def _chain(term: Term, legs: int) -> Chain:
+    term, halves = _with_halves(_factored(term, legs), legs)
+    term = _with_degree(term, (len(halves) - 2) * (legs - 2), legs)
+    labels, inner = tuple(range(1, legs + 1)), range(1, legs - 1)
+    if len(halves) == 2:
+        return Chain(labels, halves, _step(term, legs), {})
+    if halves:
+        # The path (1,w) is (-1)^n PT(1,w,n,n-1), times σ_{n-1,1}.
+        term *= Term((-1) ** legs) * monomial([(legs - 1, 1, 1)], legs)
+        return _ended(term, labels, halves, {})
+    rng, pairs, chains = random.Random(0), list(combinations(labels, 2)), []
+    frames = [(legs - 1, legs)] if term.sums else _frames(term, legs)
+    trials = _TRIALS.get(legs, _FEW_TRIALS)
+    for trial in range(1 if term.sums else trials):
+        b, last = frames[trial % min(len(frames), trials, 30)]
+        ties = {pair: rng.random() for pair in pairs}
+        others = inner if term.sums else [leg for leg in labels if leg not in (b, last)]
+        order = (*path_through(poles_first(_all_powers(term, legs), others, ties)), b, last)
+        cycle = monomial([*((k + 1, k, 1) for k in inner), (legs - 1, 1, 1)], legs)
+        chains.append(_ended(_relabelled(term, order) * cycle, order, (), ties))
+    return min(chains, key=lambda chain: chain.step.matrices)
+
+
+def _ended(term: Term, labels: Word, halves: tuple[Half, ...], ties: dict[tuple[int, int], float]) -> Chain:
+    """The chain that ends with the tree that takes the most poles off the term."""
+    legs = len(labels)
+    tree = rooted(forest(poles_first(term.powers, range(1, legs - 1), ties), legs), 1)
+    del tree[1]
+    return Chain(
+        labels, halves, _step(term * monomial([(*link, 1) for link in tree.items()], legs), legs), tree
+    )
+
+
+def _step(term: Term, legs: int) -> Step:
+    sums = tuple(tuple(_step(inner, legs) for inner in terms) for terms in term.sums)
+    return Step(term.sign, term.scalars, ratios_of(term.powers, legs - 1), sums)
+
+
+def _with_degree(term: Term, degree: int, legs: int) -> Term:
+    """The same term in the gauge σ_{n-1,1} = 1."""
+    return term * monomial([(legs - 1, 1, degree - sum(term.powers.values()))], legs)
+
+
+def _factored(term: Term, legs: int) -> Term:
+    """The same term, with a common factor taken out of each sum, all of whose terms then have degree zero."""
+    found = replace(term, sums=())
+    for terms in term.sums:
+        level = [_with_degree(_factored(inner, legs), 0, legs) for inner in terms]
+        common = Term(powers=common_factor([inner.powers for inner in level], legs - 1))
+        found *= replace(common, sums=(tuple(inner * common**-1 for inner in level),))
+    return found
+
+
+def _with_halves(term: Term, legs: int) -> tuple[Term, tuple[Half, ...]]:
+    """The rest of the term, and its halves."""
+    counts = Counter(term.pfaffians)
+    pairs, odd = divmod(counts.pop(blocks.ReducedPfaffianA(), 0), 2)
+    if odd:
+        raise NoClosedFormError("it has an odd power of PfA")
+    if counts.total() + pairs > 2:
+        names = ", ".join(map(str, dict.fromkeys(term.pfaffians)))
+        raise NoClosedFormError(f"it has more than two halves that are Pfaffians, from {names}")
+    rest, halves = replace(term, pfaffians=()), [Half(Pions)] * pairs
+    for block in counts.elements():
+        trace: Word = ()
+        if isinstance(block, blocks.PartialPfaffian):
+            others = [leg for leg in range(1, legs + 1) if leg not in block.labels]
+            trace = path_through(poles_first(rest.powers, others, {}))
+            rest *= monomial([(*link, 1) for link in pairwise((*trace, trace[0]))], legs)
+        halves.append(Half(Gluons, trace))
+    return rest, tuple(halves)
+
+
+def _all_powers(term: Term, legs: int) -> dict[tuple[int, int], int]:
+    """The exponents of a whole integrand, with those of the σ_in that give each leg its Möbius weight of 4."""
+    powers = dict.fromkeys(((leg, legs) for leg in range(1, legs)), -4)
+    for pair, exponent in term.powers.items():
+        for leg in pair:
+            powers[leg, legs] -= exponent
+    return {**term.powers, **powers}
+
+
+def _frames(term: Term, legs: int) -> Sequence[tuple[int, int]]:
+    """The legs that may stand for n-1 and n. First come those that leave the fewest factors among the rest."""
+    sizes, totals = {pair: abs(e) for pair, e in _all_powers(term, legs).items()}, Counter[int]()
+    for pair, size in sizes.items():
+        totals.update(dict.fromkeys(pair, size))
+    return sorted(
+        permutations(range(1, legs + 1), 2),
+        key=lambda ends: sizes.get((min(ends), max(ends)), 0) - totals[ends[0]] - totals[ends[1]],
+    )
+
+
+def _relabelled(term: Term, order: Word) -> Term:
+    """The whole integrand whose leg i is leg `order[i - 1]` of this one. With sums, n-1 and n must stay."""
+    legs, label = len(order), {old: new for new, old in enumerate(order, 1)}
+
+    def moved(inner: Term, powers: dict[tuple[int, int], int]) -> Term:
+        sums = tuple(tuple(moved(each, dict(each.powers)) for each in terms) for terms in inner.sums)
+        links = [(label[i], label[j], exponent) for (i, j), exponent in powers.items()]
+        return Term(inner.sign, inner.scalars, sums=sums) * monomial(links, legs)
+
+    return moved(term, _all_powers(term, legs))

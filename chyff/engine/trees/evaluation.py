@@ -1,0 +1,160 @@
+"""The closed form of a quantity, and its values on numbers of any kind or by kernels."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, reduce
+from itertools import combinations
+from operator import add
+from typing import Any
+
+from chyff.algebra.punctures import Punctures
+from chyff.duality.braid import TreeOperators
+from chyff.engine.quantities import Integrals, Quantity, Residue
+from chyff.engine.trees.chains import Chain, Half, Step, chains_of
+from chyff.integrands.expression import Product
+from chyff.integrands.terms import NoClosedFormError, Term, monomial, terms_of
+from chyff.kinematics.invariants import Kinematics, Pair, Scalar
+from chyff.recursion.halves import PathTable
+from chyff.recursion.source import NumberSource
+from chyff.recursion.traces import with_trace
+from reconstruct import Progress
+
+# A process keeps the chains of this many quantities.
+_KEPT = 256
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    legs: int
+    sums: tuple[tuple[Chain, ...], ...]
+    """The chains of each value."""
+
+    @property
+    def chains(self) -> Iterator[Chain]:
+        return (chain for chains in self.sums for chain in chains)
+
+    @cached_property
+    def matrices(self) -> int:
+        """How many reduction matrices it applies."""
+        return sum(chain.step.matrices for chain in self.chains)
+
+    @cached_property
+    def steps(self) -> int:
+        """How many vectors it starts, or adds to a sum."""
+        return sum(1 for chain in self.chains for _ in chain.step.walk())
+
+    @cached_property
+    def depth(self) -> int:
+        return max((chain.step.depth for chain in self.chains), default=0)
+
+    @cached_property
+    def tables(self) -> list[PathTable]:
+        """What it takes from the recursion."""
+        halves = {(half, place) for chain in self.chains for place, half in enumerate(chain.halves)}
+        return [PathTable(self.legs, (half.currents,), bool(place)) for half, place in halves]
+
+    def __call__(
+        self,
+        kinematics: Kinematics,
+        operators: Callable[[Kinematics], Any] = TreeOperators,
+        recursion: Callable[[PathTable, Kinematics], Any] = PathTable.__call__,
+        progress: Progress | None = None,
+    ) -> list[Scalar]:
+        """The values. `operators` are like `TreeOperators`, and `recursion` gives the tables that they take.
+
+        ZeroDivisionError where they divide by an s_I that vanishes.
+        """
+        evaluation = _Evaluation(kinematics, operators, recursion)
+        if progress:
+            evaluation.report = lambda done: progress("reduction matrices", done, self.matrices)
+        return [reduce(add, map(evaluation.value, chains), kinematics.zero) for chains in self.sums]
+
+
+@lru_cache(maxsize=_KEPT)
+def closed_form(quantity: Quantity) -> ClosedForm:
+    """NoClosedFormError if it has none. What has a recursion takes no half from it, so as to check it."""
+    legs = quantity.legs
+    if type(quantity) is Integrals:
+        sums = [terms_of(integrand, legs) for integrand in quantity.integrands]
+    elif type(quantity) is Residue:
+        # The CHY integral is (-1)^(N(N+1)/2) times the residue of J_n f.
+        measure = monomial([(t, r, -1) for r, t in combinations(range(1, legs), 2)], legs)
+        measure *= Term((-1) ** ((legs - 3) * (legs - 2) // 2))
+        sums = [[measure * term for term in terms_of(Product(((quantity.function, 1),)), legs)]]
+    else:
+        raise NoClosedFormError("it is no single integral")
+    if quantity.recursion and (pfaffians := [p for terms in sums for term in terms for p in term.pfaffians]):
+        raise NoClosedFormError(f"it would take {pfaffians[0]} from the recursion, which it is to check")
+    return ClosedForm(legs, tuple(tuple(c for t in terms for c in chains_of(t, legs)) for terms in sums))
+
+
+class _Numbers:
+    """The algebra of the factors that hold no puncture."""
+
+    def __init__(self, kinematics: Kinematics) -> None:
+        self.kinematics, self.one = kinematics, kinematics.one
+
+    def inverse(self, element: Scalar) -> Scalar:
+        return self.one / element
+
+
+class _Evaluation:
+    def __init__(
+        self,
+        kinematics: Kinematics,
+        operators: Callable[[Kinematics], Any],
+        recursion: Callable[[PathTable, Kinematics], Any],
+    ) -> None:
+        self._kinematics, self._recursion = kinematics, recursion
+        self._operators = lru_cache(maxsize=1)(lambda labels: operators(_momenta(kinematics, labels)))
+        self._table = lru_cache(maxsize=4)(self._half)
+        self._numbers = Punctures(_Numbers(kinematics))  # type: ignore[arg-type]
+        self._done = 0
+        self.report: Callable[[int], object] = lambda done: None
+
+    def value(self, chain: Chain) -> Scalar:
+        factor, operators = self._factor(chain.step), self._operators(chain.labels)
+        tables = [self._table(half, bool(place)) for place, half in enumerate(chain.halves)]
+        vector = operators.from_paths(tables[0]) if tables else operators.start()
+        vector = self._times(operators, vector, chain.step)
+        return (vector.paired(tables[1]) if len(tables) == 2 else vector[chain.tree]) * factor
+
+    def _half(self, half: Half, dual: bool) -> Any:
+        kinematics = self._kinematics
+        if half.trace:
+            kinematics = with_trace(NumberSource(kinematics), half.trace).kinematics
+        return self._recursion(PathTable(kinematics.legs, (half.currents,), dual), kinematics)
+
+    def _factor(self, step: Step) -> Scalar:
+        return Product(step.scalars).element(self._numbers) * step.sign
+
+    def _times(self, operators: Any, vector: Any, step: Step) -> Any:
+        """The vector times all of the step but its factor."""
+        left = Counter(step.ratios)
+        while left:
+            # The legs of a ratio are moved to the front of the order, so the nearest goes first.
+            place = {leg: k for k, leg in enumerate(vector.order)}
+            ratio = min(left, key=lambda sides: sum(place.get(leg, 0) for leg in {*sides[0], *sides[1]}))
+            for _ in range(left.pop(ratio)):
+                vector = operators.times_ratio(vector, *ratio)
+                self._done += 1
+                self.report(self._done)
+        for steps in step.sums:
+            corners = Counter(
+                leg for each in steps for ratio in each.ratios for leg in {*ratio[0], *ratio[1]}
+            )
+            vector = vector.reordered((max(vector.order, key=corners.__getitem__),))
+            terms = (self._times(operators, vector, each) * self._factor(each) for each in steps)
+            vector = reduce(add, terms)
+        return vector
+
+
+def _momenta(kinematics: Kinematics, labels: Sequence[int]) -> Kinematics:
+    """The momenta whose leg i is leg `labels[i - 1]` of the point."""
+    pairs: list[Pair] = list(combinations(range(1, kinematics.legs + 1), 2))
+    return Kinematics(
+        kinematics.legs, {(i, j): kinematics.kk(labels[i - 1], labels[j - 1]) for i, j in pairs}
+    )
