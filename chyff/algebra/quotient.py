@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from flint import nmod, nmod_mat, nmod_poly
 
 from chyff import cores
-from chyff.algebra.krylov import dense_moments
 from chyff.algebra.protocol import Element
+from chyff.duality.krylov import Moments, dense_moments
 from chyff.duality.pencil import pencil
 from chyff.kinematics.invariants import Kinematics
 
@@ -93,10 +93,17 @@ class QuotientAlgebra:
     """F_p[u]/χ. Raises ZeroDivisionError at a point where u does not generate the algebra.
 
     `compiled` chooses between numba's kernels (from five legs) and FLINT; the values are the same. The
-    kernels are the default from nine legs, and pay from eight once they are loaded.
+    kernels are the default from nine legs, and pay from eight once they are loaded. FLINT takes χ from
+    `moments`.
     """
 
-    def __init__(self, kinematics: Kinematics, *, compiled: bool | None = None) -> None:
+    def __init__(
+        self,
+        kinematics: Kinematics,
+        *,
+        compiled: bool | None = None,
+        moments: Callable[[Kinematics], Moments] = dense_moments,
+    ) -> None:
         self.kinematics = kinematics
         normalisation = pencil(kinematics.legs).top_residue(kinematics)
         self._ring: Ring
@@ -112,7 +119,7 @@ class QuotientAlgebra:
             chi, numerators = sparse_moments(kinematics)
             self._ring = TransformRing(chi, numerators[0] * normalisation)
         else:
-            chi, numerators = dense_moments(kinematics)
+            chi, numerators = moments(kinematics)
             self._ring = FlintRing(chi, numerators[0] * normalisation)
         self.chi = chi
         self.one = self._ring.element(chi**0)

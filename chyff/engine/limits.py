@@ -13,7 +13,7 @@ from chyff.engine.routes import Route, Words
 from chyff.engine.run import Run
 from chyff.errors import PoleError
 from chyff.integrands.poles import Channel, Poles
-from chyff.kinematics.invariants import Kinematics
+from chyff.kinematics.invariants import LOOP, Kinematics
 
 # Lines that disagree over Q agree modulo p about once in p times; this many bits must confirm a limit.
 _AGREEMENT_BITS = 45
@@ -45,7 +45,7 @@ def _pole(
     if len(suspects) > (poles is not None):
         # A line that misses the point meets each true pole at a place of its own.
         seed = run.derived("elsewhere").seed
-        elsewhere = random_kinematics(point.legs, point.one.modulus(), seed, route.channels)
+        elsewhere = random_kinematics(point.legs, point.one.modulus(), seed, route.channels, point.has_loop)
         line = KinematicLine(elsewhere, run.derived("generic line"), among=route.channels)
         suspects = route.true_poles(line, poles, suspects)
     if not suspects:
@@ -55,6 +55,9 @@ def _pole(
 
 
 def _name(channel: Channel, legs: int, brief: bool) -> str:
+    if channel[0] == LOOP:
+        gluons = ",".join(map(str, channel[1:]))
+        return f"s(l,{gluons}) = l·k({gluons}){f' + s({gluons})' if len(channel) > 2 else ''} = 0"
     sides = [channel, tuple(leg for leg in range(1, legs + 1) if leg not in channel)]
     listed = [f"s({','.join(map(str, side))})" for side in sides]
     short = [f"s{''.join(map(str, channel))}"] if channel[-1] < 10 else []

@@ -14,16 +14,21 @@ from chyff.engine.run import Run
 from chyff.errors import InputError
 from chyff.integrands.poles import Channel, Poles
 from chyff.kinematics.invariants import Kinematics, channels, momentum_coordinates, polarization_coordinates
+from chyff.kinematics.loop import loop_channels, with_random_loop
 
 Probe: TypeAlias = Callable[[Kinematics], Any]
 """The values at a generic point modulo a prime, as nmod or in an array. ZeroDivisionError elsewhere."""
 
 
 def vanishing_channels(kinematics: Kinematics, among: Sequence[Channel] | None = None) -> list[Channel]:
-    return [c for c in (channels(kinematics.legs) if among is None else among) if kinematics.s(c) == 0]
+    if among is None:
+        among = channels(kinematics.legs) + (loop_channels(kinematics.legs) if kinematics.has_loop else [])
+    return [channel for channel in among if kinematics.s(channel) == 0]
 
 
-def random_kinematics(legs: int, prime: int, seed: int, among: Sequence[Channel] | None = None) -> Kinematics:
+def random_kinematics(
+    legs: int, prime: int, seed: int, among: Sequence[Channel] | None = None, loop: bool = False
+) -> Kinematics:
     """Uniform modulo the prime, among the points where no s_I vanishes, or none of these."""
     rng = random.Random(seed)
     while True:
@@ -32,6 +37,8 @@ def random_kinematics(legs: int, prime: int, seed: int, among: Sequence[Channel]
             for coordinates in (momentum_coordinates(legs), polarization_coordinates(legs))
         )
         kinematics = Kinematics.from_coordinates(legs, momenta, polarizations)
+        if loop:
+            kinematics = with_random_loop(kinematics, lambda: nmod(rng.randrange(prime), prime))
         if not vanishing_channels(kinematics, among):
             return kinematics
 
@@ -43,7 +50,13 @@ class KinematicLine:
         self, point: Kinematics, run: Run, polarizations: bool = True, among: Sequence[Channel] | None = None
     ) -> None:
         self.point, self.run, self.prime = point, run, point.one.modulus()
-        self.direction = random_kinematics(point.legs, self.prime, run.seed, among)
+        self.direction = random_kinematics(point.legs, self.prime, run.seed, among, point.has_loop)
+        # A point may have tables of free coordinates too, as a fermion pair has for its spinors.
+        rng = random.Random(f"{run.seed} others")
+        for name in sorted(point.tables.keys() - self.direction.tables.keys()):
+            self.direction.tables[name] = {
+                key: nmod(rng.randrange(self.prime), self.prime) for key in point.tables[name]
+            }
         if not polarizations:
             self.direction = self.direction.map(lambda name, _, value: value * int(name == "kk"))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from chyff.algebra.protocol import Element
 from chyff.algebra.punctures import Punctures
@@ -14,6 +14,11 @@ from chyff.formula.evaluation import Evaluator
 from chyff.formula.nodes import Atom, Mandelstam, polarization_atom
 from chyff.integrands import parke_taylor, pfaffian
 from chyff.integrands.expression import Integrand, Monomial, Weights
+
+
+def _is_loop(label: object) -> bool:
+    """Whether it names one of the two ends of a loop that is cut open."""
+    return isinstance(label, str) and label in ("l", "-l")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -25,11 +30,13 @@ class Block(Integrand):
     fewest: ClassVar[int] = 0
     most: ClassVar[int | None] = 0
 
-    def __init__(self, *labels: int | Iterable[int]) -> None:
-        flat = [leg for label in labels for leg in (label if isinstance(label, Iterable) else [label])]
-        if not all(isinstance(leg, Integral) for leg in flat):
+    def __init__(self, *labels: int | str | Iterable[int | str]) -> None:
+        flat: list[Any] = []
+        for label in labels:
+            flat.extend(label if isinstance(label, Iterable) and not _is_loop(label) else [label])
+        if not all(isinstance(leg, Integral) or _is_loop(leg) for leg in flat):
             raise InputError(f"{self.name} takes leg labels, not {labels!r}")
-        object.__setattr__(self, "labels", tuple(map(int, flat)))
+        object.__setattr__(self, "labels", tuple(leg if _is_loop(leg) else int(leg) for leg in flat))
         if len(flat) < self.fewest or (self.most is not None and len(flat) > self.most):
             wanted = f"at least {self.fewest}" if self.most is None else self.most
             raise InputError(f"{self}: {self.name} takes {wanted} leg labels")
@@ -38,6 +45,8 @@ class Block(Integrand):
 
     def check_legs(self, legs: int) -> None:
         for leg in self.labels:
+            if _is_loop(leg):
+                raise InputError(f"{self} names the loop momentum, which needs --loop (loop=True in Python)")
             if not 1 <= leg <= legs:
                 raise InputError(f"{self} names leg {leg}, but the legs are 1 to {legs}")
 
@@ -295,6 +304,8 @@ class Projector(Block):
         return len(cluster) - 1 if {1, legs - 1} <= cluster else len(cluster) - 2
 
     def check_legs(self, legs: int) -> None:
+        if any(map(_is_loop, self.labels)):
+            super().check_legs(legs)
         whole = self.labels if len(self.labels) == legs else (1, *self.labels, legs - 1, legs)
         if sorted(whole) != list(range(1, legs + 1)) or (whole[0], *whole[-2:]) != (1, legs - 1, legs):
             raise InputError(f"{self} must list an order of the legs 2 to {legs - 2}")

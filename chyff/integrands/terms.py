@@ -85,7 +85,7 @@ def _power(base: Integrand, exponent: int, legs: int) -> list[list[Term]]:
     """The power, as a product of sums that are to be multiplied out."""
     terms = terms_of(base, legs)
     if exponent < 0 and (len(terms) != 1 or terms[0].sums or terms[0].pfaffians):
-        raise NoClosedFormError(f"it divides by {str(base):.200}, which is no product of z(i,j)")
+        raise NoClosedFormError(f"it divides by {base!s:.200}, which is no product of z(i,j)")
     if len(terms) == 1:
         return [[terms[0] ** exponent]]
     if not terms or any(term.pfaffians for term in terms):

@@ -42,7 +42,7 @@ class SolutionSum:
         s = np.array([[kinematics.kk(i, j) for j in legs] for i in legs[1:-1]], object)
         balls = None if self._known is None else self._certified(s, self._known)
         if balls is None:
-            rough = tracked(s, lambda done, total: self._report("paths", done, total))
+            rough = self._rough(s)
             if rough is None or (balls := self._certified(s, rough)) is None:
                 raise UnsolvedError
         self._known = centres(balls)
@@ -53,6 +53,10 @@ class SolutionSum:
             values = self._quantity.values(Punctures(algebra))
             totals = [a + b for a, b in zip(totals, values, strict=True)] if totals else values
         return totals
+
+    def _rough(self, s: Numbers) -> Numbers | None:
+        """All the solutions in floats, or None if some were not found."""
+        return tracked(s, lambda done, total: self._report("paths", done, total))
 
     def _certified(self, s: Numbers, rough: Numbers) -> Numbers | None:
         pieces = []

@@ -1,4 +1,4 @@
-"""An integrand as a sum of chains: a first vector, reduction matrices, and the entry or the half to end with."""
+"""An integrand as a sum of chains: a first vector, reduction matrices, and an entry or a half."""
 
 from __future__ import annotations
 
@@ -66,7 +66,7 @@ class Half:
 
 @dataclass(frozen=True)
 class Chain:
-    """It starts from its first half or else from PT(1,…,n), and ends with its second or else with the tree."""
+    """It starts from its first half or else PT(1,…,n), and ends with its second half or else the tree."""
 
     labels: Word
     """Leg i of the ratios and of the tree is leg `labels[i - 1]` of the point. Halves change no label."""
@@ -159,7 +159,7 @@ def _with_halves(term: Term, legs: int) -> tuple[Term, tuple[Half, ...]]:
 
 
 def _all_powers(term: Term, legs: int) -> dict[tuple[int, int], int]:
-    """The exponents of a whole integrand, with those of the σ_in that give each leg its Möbius weight of 4."""
+    """The exponents of a whole integrand, with those of the σ_in that give each leg the weight 4."""
     powers = dict.fromkeys(((leg, legs) for leg in range(1, legs)), -4)
     for pair, exponent in term.powers.items():
         for leg in pair:
@@ -168,7 +168,7 @@ def _all_powers(term: Term, legs: int) -> dict[tuple[int, int], int]:
 
 
 def _frames(term: Term, legs: int) -> Sequence[tuple[int, int]]:
-    """The legs that may stand for n-1 and n. First come those that leave the fewest factors among the rest."""
+    """The legs that may stand for n-1 and n. The first leave the fewest factors among the rest."""
     sizes, totals = {pair: abs(e) for pair, e in _all_powers(term, legs).items()}, Counter[int]()
     for pair, size in sizes.items():
         totals.update(dict.fromkeys(pair, size))
