@@ -19,7 +19,7 @@ from chyff.errors import InputError
 from chyff.kinematics.invariants import Pair, Scalar, Word
 
 
-class Momenta(Protocol):
+class InvariantTable(Protocol):
     """All that the operators need of a point. A `Kinematics` has it, with any table in the place of s_ij."""
 
     legs: int
@@ -48,7 +48,7 @@ class TreeOperators:
     True
     """
 
-    def __init__(self, point: Momenta, propagator: Callable[[Word], Scalar] | None = None) -> None:
+    def __init__(self, point: InvariantTable, propagator: Callable[[Word], Scalar] | None = None) -> None:
         """`propagator` stands in for 1/s_I. With 1/(s_I + c), `solve` inverts Ω_S + c."""
         self.point, self.b = point, point.legs - 1
         self._propagator = propagator or (lambda legs: point.one / point.s(legs))

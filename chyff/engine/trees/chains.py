@@ -31,29 +31,31 @@ _FEW_TRIALS = 4
 
 
 @dataclass(frozen=True)
-class Step:
+class Multiplier:
     """An operator: the product of all its fields."""
 
     sign: int
     scalars: tuple[tuple[Integrand, int], ...]
     ratios: Ratios
-    sums: tuple[tuple[Step, ...], ...]
+    sums: tuple[tuple[Multiplier, ...], ...]
 
-    def walk(self) -> Iterator[Step]:
+    def walk(self) -> Iterator[Multiplier]:
         yield self
-        for steps in self.sums:
-            for step in steps:
-                yield from step.walk()
+        for multipliers in self.sums:
+            for multiplier in multipliers:
+                yield from multiplier.walk()
 
     @property
     def matrices(self) -> int:
         """How many reduction matrices it applies."""
-        return sum(step.ratios.total() for step in self.walk())
+        return sum(multiplier.ratios.total() for multiplier in self.walk())
 
     @property
     def depth(self) -> int:
         """How many sums are open at once."""
-        return max((1 + step.depth for steps in self.sums for step in steps), default=0)
+        return max(
+            (1 + multiplier.depth for multipliers in self.sums for multiplier in multipliers), default=0
+        )
 
 
 @dataclass(frozen=True)
@@ -65,32 +67,34 @@ class Half:
 
 
 @dataclass(frozen=True)
-class Chain:
+class TreeChain:
     """It starts from its first half or else PT(1,…,n), and ends with its second half or else the tree."""
 
     labels: Word
     """Leg i of the ratios and of the tree is leg `labels[i - 1]` of the point. Halves change no label."""
     halves: tuple[Half, ...]
-    step: Step
+    multiplier: Multiplier
     tree: dict[int, int]
 
 
-def chains_of(term: Term, legs: int) -> list[Chain]:
+def chains_of(term: Term, legs: int) -> list[TreeChain]:
     """The chains whose sum is the integral of a term."""
     chain = _chain(term, legs)
-    if len(term.sums) != 1 or term.pfaffians or chain.step.matrices < legs // 2 * len(term.sums[0]):
+    if len(term.sums) != 1 or term.pfaffians or chain.multiplier.matrices < legs // 2 * len(term.sums[0]):
         return [chain]
     # The terms of the sum have little in common, so each may do better with a start of its own.
     apart = [each for inner in term.sums[0] for each in chains_of(replace(term, sums=()) * inner, legs)]
-    return apart if sum(each.step.matrices + 1 for each in apart) < chain.step.matrices else [chain]
+    return (
+        apart if sum(each.multiplier.matrices + 1 for each in apart) < chain.multiplier.matrices else [chain]
+    )
 
 
-def _chain(term: Term, legs: int) -> Chain:
+def _chain(term: Term, legs: int) -> TreeChain:
     term, halves = _with_halves(_factored(term, legs), legs)
     term = _with_degree(term, (len(halves) - 2) * (legs - 2), legs)
     labels, inner = tuple(range(1, legs + 1)), range(1, legs - 1)
     if len(halves) == 2:
-        return Chain(labels, halves, _step(term, legs), {})
+        return TreeChain(labels, halves, _multiplier(term, legs), {})
     if halves:
         # The path (1,w) is (-1)^n PT(1,w,n,n-1), times σ_{n-1,1}.
         term *= Term((-1) ** legs) * monomial([(legs - 1, 1, 1)], legs)
@@ -105,22 +109,24 @@ def _chain(term: Term, legs: int) -> Chain:
         order = (*path_through(poles_first(_all_powers(term, legs), others, ties)), b, last)
         cycle = monomial([*((k + 1, k, 1) for k in inner), (legs - 1, 1, 1)], legs)
         chains.append(_ended(_relabelled(term, order) * cycle, order, (), ties))
-    return min(chains, key=lambda chain: chain.step.matrices)
+    return min(chains, key=lambda chain: chain.multiplier.matrices)
 
 
-def _ended(term: Term, labels: Word, halves: tuple[Half, ...], ties: dict[tuple[int, int], float]) -> Chain:
+def _ended(
+    term: Term, labels: Word, halves: tuple[Half, ...], ties: dict[tuple[int, int], float]
+) -> TreeChain:
     """The chain that ends with the tree that takes the most poles off the term."""
     legs = len(labels)
     tree = rooted(forest(poles_first(term.powers, range(1, legs - 1), ties), legs), 1)
     del tree[1]
-    return Chain(
-        labels, halves, _step(term * monomial([(*link, 1) for link in tree.items()], legs), legs), tree
+    return TreeChain(
+        labels, halves, _multiplier(term * monomial([(*link, 1) for link in tree.items()], legs), legs), tree
     )
 
 
-def _step(term: Term, legs: int) -> Step:
-    sums = tuple(tuple(_step(inner, legs) for inner in terms) for terms in term.sums)
-    return Step(term.sign, term.scalars, ratios_of(term.powers, legs - 1), sums)
+def _multiplier(term: Term, legs: int) -> Multiplier:
+    sums = tuple(tuple(_multiplier(inner, legs) for inner in terms) for terms in term.sums)
+    return Multiplier(term.sign, term.scalars, ratios_of(term.powers, legs - 1), sums)
 
 
 def _with_degree(term: Term, degree: int, legs: int) -> Term:

@@ -13,7 +13,7 @@ from typing import Any
 from chyff.algebra.punctures import Punctures
 from chyff.duality.braid import TreeOperators
 from chyff.engine.quantities import Integrals, Quantity, Residue
-from chyff.engine.trees.chains import Chain, Half, Step, chains_of
+from chyff.engine.trees.chains import Half, Multiplier, TreeChain, chains_of
 from chyff.integrands.expression import Product
 from chyff.integrands.terms import NoClosedFormError, Term, monomial, terms_of
 from chyff.kinematics.invariants import Kinematics, Pair, Scalar
@@ -29,26 +29,26 @@ _KEPT = 256
 @dataclass(frozen=True)
 class ClosedForm:
     legs: int
-    sums: tuple[tuple[Chain, ...], ...]
+    sums: tuple[tuple[TreeChain, ...], ...]
     """The chains of each value."""
 
     @property
-    def chains(self) -> Iterator[Chain]:
+    def chains(self) -> Iterator[TreeChain]:
         return (chain for chains in self.sums for chain in chains)
 
     @cached_property
     def matrices(self) -> int:
         """How many reduction matrices it applies."""
-        return sum(chain.step.matrices for chain in self.chains)
+        return sum(chain.multiplier.matrices for chain in self.chains)
 
     @cached_property
-    def steps(self) -> int:
+    def multipliers(self) -> int:
         """How many vectors it starts, or adds to a sum."""
-        return sum(1 for chain in self.chains for _ in chain.step.walk())
+        return sum(1 for chain in self.chains for _ in chain.multiplier.walk())
 
     @cached_property
     def depth(self) -> int:
-        return max((chain.step.depth for chain in self.chains), default=0)
+        return max((chain.multiplier.depth for chain in self.chains), default=0)
 
     @cached_property
     def tables(self) -> list[PathTable]:
@@ -115,11 +115,11 @@ class _Evaluation:
         self._done = 0
         self.report: Callable[[int], object] = lambda done: None
 
-    def value(self, chain: Chain) -> Scalar:
-        factor, operators = self._factor(chain.step), self._operators(chain.labels)
+    def value(self, chain: TreeChain) -> Scalar:
+        factor, operators = self._factor(chain.multiplier), self._operators(chain.labels)
         tables = [self._table(half, bool(place)) for place, half in enumerate(chain.halves)]
         vector = operators.from_paths(tables[0]) if tables else operators.start()
-        vector = self._times(operators, vector, chain.step)
+        vector = self._times(operators, vector, chain.multiplier)
         return (vector.paired(tables[1]) if len(tables) == 2 else vector[chain.tree]) * factor
 
     def _half(self, half: Half, dual: bool) -> Any:
@@ -128,12 +128,12 @@ class _Evaluation:
             kinematics = with_trace(NumberSource(kinematics), half.trace).kinematics
         return self._recursion(PathTable(kinematics.legs, (half.currents,), dual), kinematics)
 
-    def _factor(self, step: Step) -> Scalar:
-        return Product(step.scalars).element(self._numbers) * step.sign
+    def _factor(self, multiplier: Multiplier) -> Scalar:
+        return Product(multiplier.scalars).element(self._numbers) * multiplier.sign
 
-    def _times(self, operators: Any, vector: Any, step: Step) -> Any:
-        """The vector times all of the step but its factor."""
-        left = Counter(step.ratios)
+    def _times(self, operators: Any, vector: Any, multiplier: Multiplier) -> Any:
+        """The vector times all of the multiplier but its factor."""
+        left = Counter(multiplier.ratios)
         while left:
             # The legs of a ratio are moved to the front of the order, so the nearest goes first.
             place = {leg: k for k, leg in enumerate(vector.order)}
@@ -142,12 +142,12 @@ class _Evaluation:
                 vector = operators.times_ratio(vector, *ratio)
                 self._done += 1
                 self.report(self._done)
-        for steps in step.sums:
+        for multipliers in multiplier.sums:
             corners = Counter(
-                leg for each in steps for ratio in each.ratios for leg in {*ratio[0], *ratio[1]}
+                leg for each in multipliers for ratio in each.ratios for leg in {*ratio[0], *ratio[1]}
             )
             vector = vector.reordered((max(vector.order, key=corners.__getitem__),))
-            terms = (self._times(operators, vector, each) * self._factor(each) for each in steps)
+            terms = (self._times(operators, vector, each) * self._factor(each) for each in multipliers)
             vector = reduce(add, terms)
         return vector
 
