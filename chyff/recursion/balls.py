@@ -73,6 +73,9 @@ class BallBasis:
 
         return self._run(tape, self._table, len(labels), inputs)
 
+    def changed(self, change: Callable[[NumberSource], NumberSource]) -> BallBasis:
+        return BallBasis(change(self._source), True, self._limbs, self._threads)
+
     def numerators(self, amplitudes: Balls) -> Balls:
         from chyff.recursion.kernels.orders import momentum_terms
 

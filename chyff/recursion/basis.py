@@ -9,7 +9,7 @@ S is never formed. It is T_0 T_1 ⋯ T_{n-4}, where for a word w of r legs, a le
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import permutations
 from math import factorial
@@ -28,6 +28,9 @@ class Basis(Protocol):
 
     def amplitudes(self, kind: type[Currents], end: Word) -> Any:
         """A(1,β,end) for every β."""
+
+    def changed(self, change: Callable[[NumberSource], NumberSource]) -> Basis:
+        """The same kind of basis for a changed source, such as one with other polarisations."""
 
     def numerators(self, amplitudes: Any) -> Any:
         """-S times the A(1,β,n,n-1)."""
@@ -65,6 +68,9 @@ class PlainBasis:
             varied = tuple(leg for leg in self.inner if leg not in head)
             values += block(self.source, kind, (1, *head), varied, end)
         return values
+
+    def changed(self, change: Callable[[NumberSource], NumberSource]) -> PlainBasis:
+        return PlainBasis(change(self.source))
 
     def numerators(self, amplitudes: list[Scalar]) -> list[Scalar]:
         source = self.source
