@@ -72,7 +72,11 @@ def _either(for_doubles: Callable[..., Any], for_words: Callable[..., Any]) -> C
 
 
 plus = _either(doubles.plus, words.plus)
-"""(a, b, p): a + b for two vectors."""
+"""(a, b, p): a + b for two vectors or two numbers."""
+loose_plus = _either(lambda a, b, p: a + b, words.plus)
+"""(a, b, p): a + b, which doubles do not reduce. A sum of up to twelve terms must end with `plus`."""
+times = _either(lambda a, b, p: doubles.product(a, b, p), words.times)
+"""(a, b, p): a·b for two vectors or two numbers. Doubles give up to 0.6·p, which `plus` reduces."""
 plus_products = _either(doubles.plus_products, words.plus_products)
 """(addend, scalars, vectors, p): addend + Σ_k scalars[k]·vectors[k], for tuples of at most four."""
 from_floats = _either(doubles.from_floats, words.from_floats)

@@ -85,5 +85,11 @@ def plus(a: Lanes, b: Lanes, p: int) -> Lanes:
     return _settled(a + b, to_float(a) + to_float(b), p)
 
 
+def times(a: Lanes, b: Lanes, p: int) -> Lanes:
+    high = nearest(to_float(b) * 2.0**-32)
+    low, rough = b - high * 2**32, to_float(a)
+    return _total((a * high, rough * short_to_float(high), a * low, rough * short_to_float(low)), p)
+
+
 def from_floats(a: Lanes, p: int) -> Lanes:
     return nearest(a)

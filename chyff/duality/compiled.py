@@ -1,0 +1,197 @@
+"""`TreeOperators` and `TreeVector` modulo a prime, by kernels. Importing this loads numba."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import accumulate
+from typing import TypeAlias
+
+import numpy as np
+from flint import nmod
+from numpy.typing import NDArray
+
+from chyff.duality import kernels
+from chyff.duality.braid import triangle
+from chyff.duality.kernels import APPLY, SOLVE, Integers
+from chyff.duality.paths import paths_from_trees, trees_from_paths
+from chyff.duality.trees import increasing_order
+from chyff.kinematics.invariants import Kinematics, Pair, Word
+from reconstruct.field.compiled import linear, montgomery
+from reconstruct.field.compiled.linear import Balanced
+from reconstruct.field.compiled.simd import WIDTH
+
+Words: TypeAlias = NDArray[np.uint64]
+
+# Each level leaves at most five tasks for each of its parents on the stack.
+_STACK = 400
+
+
+class CompiledOperators:
+    """The operators at one point of at least six legs, whose scalars are nmod."""
+
+    def __init__(self, point: Kinematics) -> None:
+        self.legs, self.b, self.one = point.legs, point.legs - 1, point.one
+        self.prime = point.one.modulus()
+        self.p = p = linear.modulus(self.prime)
+        self.sizes = _sizes(self.legs)
+        labels = range(1, self.legs)
+        kk = np.array([[int(point.kk(i, j)) if j < i else 0 for j in labels] for i in labels])
+        self._s, self._inverses = np.zeros((2, 1 << self.b), type(p))
+        kernels.invariants(self._balanced(kk), self._s, self._inverses, p)
+        self._vanishing = np.flatnonzero(self._s == 0)
+        self._tables: dict[int, Balanced] = {}
+        self._stack = np.empty((_STACK, 5), np.int64)
+
+    def start(self) -> CompiledVector:
+        """See `TreeOperators.start`. Each block is made where it stands in the next, but for its factor."""
+        order, sizes = (1, *range(self.legs - 2, 1, -1)), self.sizes
+        memory = self.room(2)
+        memory[: sizes[1]], memory[0] = 0, 1
+        memory[1] = linear.balanced(-self._s_of(1, 2) / self._s_of(2, 3), self.p)
+        factor = self._s_of(1, 2)
+        for k in range(3, self.b):
+            level, s = self.b - k + 1, self._s_of(*range(1, k + 1))
+            factor *= s
+            if level > 2:
+                size = sizes[level]
+                # The parents are 1 and then k+1, so the second block is -s Ω⁻¹ times the first.
+                block = memory[size : size + linear.padded(size)]
+                kernels.combine(memory, linear.balanced(-s, self.p), memory, type(self.p)(0), block, self.p)
+                block[size:] = 0
+                self._run(memory, order, level, size, (SOLVE, (k, k + 1)))
+        return CompiledVector(self, order, memory[: sizes[1]], 1 / factor)
+
+    def from_paths(self, values: Words) -> CompiledVector:
+        trees = trees_from_paths(values, self.legs, self.prime).reshape(-1, self.legs - 3)
+        entries = self.room(1)
+        entries.reshape(len(trees), -1)[:, : self.legs - 3] = self._balanced(trees.view(np.int64))
+        return CompiledVector(self, tuple(range(1, self.b)), entries, self.one)
+
+    def times_ratio(self, vector: CompiledVector, above: Pair, below: Pair) -> CompiledVector:
+        corners, sign = triangle(above, below, self.b)
+        memory = self.room(2)
+        vector = vector.moved(tuple(sorted(corners, key=vector.order.index)), memory)
+        self._run(memory, vector.order, 2, 0, (APPLY, above), (SOLVE, below))
+        return vector * sign
+
+    def room(self, vectors: int) -> Balanced:
+        """For this many vectors, from the start of a cache line. The padding of short rows must be zero."""
+        count = vectors * self.sizes[1]
+        memory = (np.zeros if self.legs - 3 < WIDTH else np.empty)(count + WIDTH, type(self.p))
+        skip = -(memory.ctypes.data // 8) % WIDTH
+        return memory[skip : skip + count]
+
+    def _run(self, memory: Balanced, order: Word, level: int, x: int, *tasks: tuple[int, Word]) -> None:
+        """Do the tasks in turn on the block at x. The memory after the first vector is spare."""
+        layout, later = _layout(order), _set(order[level:])
+        for place, (kind, legs) in enumerate(reversed(tasks)):
+            # It divides by every s_I for which I is the set and some of the later legs.
+            if kind == SOLVE and (self._vanishing & ~later == _set(legs)).any():
+                raise ZeroDivisionError("a reduction matrix has a pole")
+            self._stack[place] = kind, _set(legs), level, x, x
+        kernels.run(self._stack, len(tasks), layout, memory, self.sizes[1], self._rows(order[-1]), self.p)
+
+    def _rows(self, last: int) -> Balanced:
+        if last not in self._tables:
+            tables = np.zeros((2, len(self._s), 3, self.sizes[-2]), type(self.p))
+            kernels.row_tables(self._s, self._inverses, _set((last,)), tables, self.p)
+            self._tables[last] = tables.ravel()
+        return self._tables[last]
+
+    def _s_of(self, *legs: int) -> nmod:
+        return self.one * int(self._s[_set(legs)])
+
+    def _balanced(self, residues: Integers) -> Balanced:
+        return (residues - self.prime * (residues > self.prime // 2)).astype(type(self.p))
+
+
+@dataclass(frozen=True, eq=False)
+class CompiledVector:
+    """`factor` times the entries, which are never changed."""
+
+    operators: CompiledOperators
+    order: Word
+    entries: Balanced
+    factor: nmod
+
+    def __getitem__(self, tree: Mapping[int, int]) -> nmod:
+        order, sizes = increasing_order(tree, self.order), self.operators.sizes
+        index = sum(sorted(order[:t]).index(tree[order[t]]) * sizes[t + 1] for t in range(1, len(order)))
+        vector = self.reordered(order)
+        return vector.factor * int(vector.entries[index])
+
+    def __add__(self, other: CompiledVector) -> CompiledVector:
+        other, p, out = other.reordered(self.order), self.operators.p, self.operators.room(1)
+        a, b = (linear.balanced(vector.factor, p) for vector in (self, other))
+        kernels.combine(self.entries, a, other.entries, b, out, p)
+        return CompiledVector(self.operators, self.order, out, self.operators.one)
+
+    def __mul__(self, factor: nmod | int) -> CompiledVector:
+        return CompiledVector(self.operators, self.order, self.entries, self.factor * factor)
+
+    def paired(self, coefficients: Words) -> nmod:
+        vector, legs, prime = (
+            self.reordered(tuple(sorted(self.order))),
+            self.operators.legs,
+            self.operators.prime,
+        )
+        trees = vector.entries.reshape(-1, self.operators.sizes[-2])[:, : legs - 3].astype(np.int64)
+        paths = paths_from_trees((trees + prime * (trees < 0)).view(np.uint64), legs, prime)
+        return vector.factor * int(montgomery.dot(paths, coefficients, montgomery.constants(prime)))
+
+    def reordered(self, first: Word) -> CompiledVector:
+        return self if self.order[: len(first)] == first else self.moved(first, self.operators.room(2))
+
+    def moved(self, first: Word, memory: Balanced) -> CompiledVector:
+        """A copy in an order that starts with these legs, in the first half of the memory of two vectors."""
+        order, factor, sizes, exchanges = list(self.order), self.factor, self.operators.sizes, []
+        for target, leg in enumerate(first):
+            for t in reversed(range(target, order.index(leg))):
+                if t:
+                    places = (sum(earlier < own for earlier in order[:t]) for own in order[t : t + 2])
+                    exchanges.append((t, *places, sizes[t + 1], sizes[t + 2]))
+                else:
+                    factor = -factor
+                order[t : t + 2] = leg, order[t]
+        entries, halves = self.entries, memory.reshape(2, -1)
+        for done, exchange in enumerate(exchanges, 1):
+            new = halves[(len(exchanges) - done) % 2]
+            kernels.exchange(entries, new, *exchange, self.operators.p)
+            entries = new
+        if not exchanges:
+            halves[0] = entries
+        return CompiledVector(self.operators, tuple(order), halves[0], factor)
+
+
+def _set(legs: Word) -> int:
+    return sum(1 << (leg - 1) for leg in legs)
+
+
+@lru_cache
+def _sizes(legs: int) -> list[int]:
+    """Of a block with the axes from each level on."""
+    sizes = [1, max(legs - 3, WIDTH)]
+    for level in reversed(range(1, legs - 3)):
+        sizes.append(level * sizes[-1])
+    return [0, *reversed(sizes)]
+
+
+@lru_cache(maxsize=1024)
+def _layout(order: Word) -> Integers:
+    """See `kernels.SIZE`. The spare blocks follow one spare row, the smallest first."""
+    sizes = _sizes(len(order) + 2)
+    spares = list(
+        accumulate(reversed(sizes[1:]), lambda start, size: start + linear.padded(size), initial=16)
+    )
+    layout = np.zeros((len(order) + 1, kernels.PARENTS + len(order)), np.int64)
+    for level, leg in enumerate((*order, len(order) + 1)):
+        parents = [1 << (parent - 1) for parent in sorted(order[:level])]
+        layout[level, : kernels.PARENTS + level] = (
+            sizes[level],
+            spares[len(order) - level],
+            _set((leg,)),
+            *parents,
+        )
+    return layout
