@@ -50,11 +50,11 @@ def _pole(
         suspects = route.true_poles(line, poles, suspects)
     if not suspects:
         return PoleError(f"pole: {reason} at this point, where a denominator that is no s_I vanishes")
-    names = ", ".join(_name(channel, point.legs, brief=len(suspects) > 3) for channel in suspects)
+    names = ", ".join(channel_name(channel, point.legs, brief=len(suspects) > 3) for channel in suspects)
     return PoleError(f"pole at {names}: {reason} at this point")
 
 
-def _name(channel: Channel, legs: int, brief: bool) -> str:
+def channel_name(channel: Channel, legs: int, brief: bool) -> str:
     if channel[0] == LOOP:
         gluons = ",".join(map(str, channel[1:]))
         return f"s(l,{gluons}) = l·k({gluons}){f' + s({gluons})' if len(channel) > 2 else ''} = 0"

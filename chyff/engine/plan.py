@@ -202,6 +202,14 @@ def spend(chosen: Plan) -> None:
         _spent[_KERNELS[chosen.method]] += chosen.point_seconds
 
 
+def kernels_pay(kernels: str, seconds: float) -> bool:
+    """Whether to use this module of kernels, for work that takes so long without it."""
+    if seconds > _loading(kernels) and cores.can_compile():
+        return True
+    _spent[kernels] += seconds
+    return False
+
+
 def _loading(kernels: str) -> float:
     """Kernels count as loaded once the process has spent as long without them as loading them takes."""
     paid = f"chyff.{kernels}" in sys.modules or _spent[kernels] > costs.LOAD_SECONDS

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from math import factorial
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from flint import acb, acb_mat, nmod, nmod_mat
@@ -27,6 +27,8 @@ class Quantity:
     legs: int
     by_duality: ClassVar[bool] = True
     """Whether it has `values`, so that the paper's method applies."""
+    rational: ClassVar[bool] = True
+    """If not, it has no exact values, and only `floats` gives any."""
 
     @property
     def outputs(self) -> int:
@@ -45,6 +47,14 @@ class Quantity:
     def poles(self) -> Poles | None:
         """Bounds on the orders of all poles, or None if they are not known."""
         return None
+
+    def at(self, point: Any) -> Quantity:
+        """What it is at this point, if it depends on the normalisation through more than the invariants."""
+        return self
+
+    def floats(self, point: Any, run: Any, estimate: bool = True) -> list[Any]:
+        """The `RoundedValue`s of one that is not `rational`, at a rational or a rounded point."""
+        raise NotImplementedError
 
 
 class DirectQuantity(Quantity):

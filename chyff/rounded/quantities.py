@@ -25,6 +25,9 @@ def quantity_values(
     quantity: Quantity, point: Point | RoundedPoint, run: Run, method: str = "auto", estimate: bool = True
 ) -> list[RoundedValue]:
     """The values in floating point, which do not depend on the method. See `rounded_values`."""
+    if not quantity.rational:
+        return quantity.floats(point, run, estimate)
+    quantity = quantity.at(point)
     chosen = rounded_plan(quantity, method)
     recursion = quantity.recursion
     calculation = Calculation(
