@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
-from itertools import chain
-from typing import Any, Literal, TypeAlias, overload
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,32 +12,43 @@ from numpy.typing import ArrayLike, NDArray
 from chyff.engine.plan import float_threads
 from chyff.engine.run import Run
 from chyff.errors import InputError, PoleError
-from chyff.kinematics.digits import Digits
-from chyff.kinematics.momenta import converted
+from chyff.kinematics.digits import checked_digits
+from chyff.kinematics.field import Field
+from chyff.kinematics.floats import METRIC, Floats, Integers
+from chyff.kinematics.masses import squared_mass
 from chyff.kinematics.normalisation import checked_normalisation
 from chyff.kinematics.notices import warn
-from chyff.kinematics.numerals import numeral
+from chyff.kinematics.scalars import shown
 from chyff.kinematics.signs import helicity_signs
-from chyff.reading.inference import assumptions, inferred
+from chyff.lines import VECTORS
+from chyff.reading.floats import FloatRows, outgoing, read_floats
 from chyff.reading.keywords import PointOptions
+from chyff.reading.legs import checked_order
 from chyff.reading.points import read
 from chyff.recursion.amplitudes import Recursion
-from chyff.rounded.arrays import FloatAmplitude
+from chyff.recursion.threads import share
+from chyff.rounded.arrays import FloatAmplitude, FloatValues
 from chyff.rounded.quantities import quantity_values
-from chyff.rounded.traced import METRIC
-from chyff.rounded.vectors import valid_points
 from chyff.subjects.commands import ask
 from chyff.subjects.orders import Orders
+from chyff.subjects.requests import Request
 
-# How many points, spread over the array, are asked whether it is written with incoming beams.
-_SAMPLES = 9
-# The temporary arrays of this many points stay in the cache.
+# The temporary arrays of this many points stay in the cache, and they take 10 ms at ten legs.
 _POINTS_AT_ONCE = 2048
 
-
-Helicities: TypeAlias = str | Sequence[int] | None
+Helicities: TypeAlias = str | ArrayLike | None
 Values: TypeAlias = NDArray[np.complex128]
-Floats: TypeAlias = NDArray[np.float64]
+
+
+class EventKeywords(TypedDict, total=False):
+    """Those keywords of `as_point` that `amplitudes` takes."""
+
+    mass: Any
+    mass_squared: Any
+    pair: str | None
+    digits: int | None
+    reorder: str | Sequence[int] | None
+    massless: bool | None
 
 
 @overload
@@ -51,6 +61,7 @@ def amplitudes(
     normalisation: str | None = None,
     *,
     errors: Literal[False] = False,
+    **options: Unpack[EventKeywords],
 ) -> Values: ...
 @overload
 def amplitudes(
@@ -62,6 +73,7 @@ def amplitudes(
     normalisation: str | None = None,
     *,
     errors: Literal[True],
+    **options: Unpack[EventKeywords],
 ) -> tuple[Values, Floats]: ...
 def amplitudes(
     legs: int,
@@ -72,16 +84,22 @@ def amplitudes(
     normalisation: str | None = None,
     *,
     errors: bool = False,
+    **options: Unpack[EventKeywords],
 ) -> Values | tuple[Values, Floats]:
     """A theory's amplitude at each of many points, as complex numbers that are right to 1e-8.
 
     `momenta` are floats of shape (points, legs, 4): E, x, y, z in the metric +---, all outgoing. A point is
-    repaired first, as by `amplitude`, whose `helicities`, `orders` and `normalisation` these are. With
-    `errors`, an estimate of each value's absolute error comes too. It leaves out the input's own rounding.
+    repaired first, as by `amplitude`, whose `helicities`, `orders`, `normalisation`, `mass`, `mass_squared`,
+    `pair`, `digits`, `reorder` and `massless` these are. The normalisation is "rational" unless it is given.
+    `helicities` may also have the shape (points, legs), as `read_events` gives them. Those belong to the rows
+    of the momenta, and are reordered with them.
 
-    A pole, or a point further off shell than its digits explain, gives NaN, and the call gives one
-    ChyffWarning. So do beams with positive energy, or the energy last, which are recognised if the whole
-    array has them. Other bad input raises InputError.
+    With `errors`, an estimate of each value's absolute error comes too. It leaves out the input's own
+    rounding, but with `massless` it counts the change of the momenta.
+
+    A pole, or a point further off shell than its digits explain, gives NaN. The call then gives one
+    ChyffWarning, which also says what was assumed and names the normalisation. Beams with positive energy, or
+    the energy last, are recognised if the whole array has them. Other bad input raises InputError.
 
     >>> import numpy as np
     >>> angles = np.linspace(1, 2, 3)
@@ -91,55 +109,133 @@ def amplitudes(
     >>> np.allclose(abs(values), 2 / (1 + np.cos(angles)))  # s12/|s23|
     True
     """
-    quantity = ask("amplitude", legs, theory, order=orders).quantity
-    legs, normalisation = quantity.legs, checked_normalisation(normalisation or "rational")
-    recursion = quantity.recursion
-    signs = () if helicities is None else helicity_signs(helicities, legs)
-    if not signs and (not isinstance(recursion, Recursion) or recursion.polarized):
-        raise InputError(f"{theory} needs helicities, such as {'--' + '+' * (legs - 2)!r}")
-    options = PointOptions(legs, helicities, METRIC, normalisation=normalisation)
-    notes: list[str] = []
-    given, defects = _arranged(_checked(momenta, legs), notes)
-    faults: dict[int, str] = {}
-
-    def point(index: int, _: object = None) -> Any:
-        try:
-            found, assumed = read(given[index], options)
-        except InputError as error:
-            faults[index] = str(error)
-            return None
-        if any(note.startswith("assumed") for note in assumed):
-            faults[index] = (
-                "it is not written as the other points are, all outgoing and with the energy first"
-            )
-            return None
-        return found
-
-    values, bounds = np.full(len(given), np.nan, complex), np.full(len(given), np.nan)
-    valid = np.flatnonzero(valid_points(defects, point, []))
-    if threads := float_threads(quantity, len(valid)):
-        assert isinstance(recursion, Recursion)
-        fast = FloatAmplitude(recursion, signs, normalisation == "textbook")
-        rows = (given if len(valid) == len(given) else given[valid]).astype(float, copy=False)
-        values[valid], bounds[valid] = fast(rows, defects[valid], threads)
-    for index in valid[np.isnan(bounds[valid])].tolist():
-        try:
-            if (here := point(index)) is not None:
-                (value,) = quantity_values(quantity, here, Run(), estimate=False)
-                values[index], bounds[index] = value, value.error
-        except (PoleError, InputError) as error:
-            faults[index] = str(error)
-    if len(failed := np.flatnonzero(np.isnan(bounds))):
-        first = int(failed[0])
-        if first not in faults:
-            point(first)
+    if unknown := options.keys() - EventKeywords.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    request = ask("amplitude", legs, theory, order=orders, pair=options.get("pair"))
+    legs, normalisation = request.subject.legs, checked_normalisation(normalisation or "rational")
+    given, assumed = outgoing(_checked(momenta, legs))
+    each = _helicities_of_each(helicities, given.shape[:2])
+    said = PointOptions(legs, helicities if each is None else None, METRIC, None, normalisation, **options)
+    polarized = _check_options(request, said, each is not None)
+    job = _Job(request, given, each if polarized else None, said, errors and bool(said.massless))
+    found = job.values()
+    notes = [assumed] if assumed else []
+    notes += [f"at {count:,} of {len(given):,} points, {note}" for note, count in job.notes.most_common()]
+    if len(failed := np.flatnonzero(np.isnan(found.errors))):
         notes.append(
             f"{len(failed):,} of {len(given):,} points have no value, and give NaN. "
-            f"The first is point {first}, counted from 0: {faults.get(first, 'it is off shell')}"
+            f"The first is point {failed[0]}, counted from 0: {job.fault(int(failed[0]))}"
         )
     if notes:
-        warn("; ".join(notes))
-    return (values, bounds) if errors else values
+        warn("; ".join([*notes, f"the normalisation is {normalisation}"]))
+    return (found.values, found.errors + found.roundings) if errors else found.values
+
+
+class _Job:
+    """The usual points go to the kernels where those pay, and the others are done one by one."""
+
+    def __init__(
+        self,
+        request: Request,
+        momenta: NDArray[Any],
+        helicities: Integers | None,
+        options: PointOptions,
+        estimate: bool,
+    ) -> None:
+        self._request, self._momenta, self._helicities = request, momenta, helicities
+        self._options, self._estimate = options, estimate
+        self._faults: dict[int, str] = {}
+        self.notes = Counter[str]()
+
+    def values(self) -> FloatValues:
+        quantity, count = self._request.quantity, len(self._momenta)
+        found, threads = FloatValues.missing(count), float_threads(quantity, count)
+        sure, hopeless, notes = np.zeros(count, bool), np.zeros(count, bool), dict[int, Counter[str]]()
+
+        def work(start: int) -> None:
+            span = slice(start, start + _POINTS_AT_ONCE)
+            helicities = None if self._helicities is None else self._helicities[span]
+            rows = FloatRows(self._momenta[span].astype(float, copy=False), helicities)
+            points, sure[span], hopeless[span], notes[start] = read_floats(rows, self._options, units=False)
+            if threads and len(places := np.flatnonzero(sure[span])):
+                found.put(start + places, self._kernels(points if sure[span].all() else points.at(places)))
+
+        # The first piece records the tapes, which the threads would each do again.
+        starts = range(0, count, _POINTS_AT_ONCE)
+        share(work, starts[:1], 1)
+        share(work, starts[1:], threads)
+        self.notes = sum((notes[start] for start in starts), Counter[str]())
+        for index in np.flatnonzero(np.isnan(found.errors) & (sure | ~hopeless)).tolist():
+            self._alone(index, found, noted=sure[index])
+        return found
+
+    def fault(self, index: int) -> str:
+        """Why a point has no value."""
+        if index not in self._faults:
+            self._alone(index, FloatValues.missing(index + 1), noted=True)
+        return self._faults.get(index, "it is off shell")
+
+    @property
+    def _kernels(self) -> FloatAmplitude:
+        recursion, textbook = self._request.quantity.recursion, self._options.normalisation == "textbook"
+        assert isinstance(recursion, Recursion)
+        return FloatAmplitude(
+            recursion, self._request.subject.line or VECTORS, textbook, estimate=self._estimate
+        )
+
+    def _alone(self, index: int, found: FloatValues, noted: bool) -> None:
+        content = {"momenta": self._momenta[index]}
+        if self._helicities is not None:
+            content["helicities"] = self._helicities[index].tolist()
+        try:
+            point, notes = read(content, self._options)
+            if any(note.startswith("assumed") for note in notes):
+                raise InputError(
+                    "it is not written as the other points are, all outgoing and with the energy first"
+                )
+            [value] = quantity_values(self._request.quantity, point, Run(), estimate=self._estimate)
+        except (PoleError, InputError) as error:
+            self._faults[index] = str(error)
+        else:
+            found.values[index], found.errors[index] = value, value.error
+            found.roundings[index] = value.rounding if self._estimate else 0
+            self.notes.update(() if noted else notes)
+
+
+def _check_options(request: Request, options: PointOptions, each_has_helicities: bool) -> bool:
+    """Refuse now what every point would refuse. Returns whether the theory takes helicities."""
+    subject, recursion, legs = request.subject, request.quantity.recursion, request.subject.legs
+    polarized = not isinstance(recursion, Recursion) or recursion.polarized
+    bare = subject.line is not None and not subject.line.polarized
+    if massive := bool(squared_mass(options.mass, options.mass_squared, Field(None))):
+        subject.check_mass()
+        if polarized and not bare:
+            raise InputError('massive vectors have no helicities: give pair="scalar", or use `amplitude`')
+    if options.helicities is not None:
+        helicity_signs(options.helicities, legs, bare or massive)
+    elif polarized and not each_has_helicities:
+        example = "-" + "+" * (legs - 3) if bare else "--" + "+" * (legs - 2)
+        raise InputError(f"{subject.expression} needs helicities, such as {example!r}")
+    if options.digits is not None:
+        checked_digits(options.digits)
+    if options.reorder is not None:
+        checked_order(options.reorder, legs)
+    if options.massless not in (None, True):
+        raise InputError(f"massless must be true or false, not {shown(options.massless)}")
+    return polarized
+
+
+def _helicities_of_each(helicities: Any, shape: tuple[int, ...]) -> Integers | None:
+    """None if they are one row, for all the points."""
+    try:
+        array = np.asarray(helicities)
+    except ValueError:
+        return None
+    if array.ndim < 2:
+        return None
+    if array.shape != shape or array.dtype.kind not in "iuf" or not np.isin(array, (-1, 0, 1)).all():
+        raise InputError(f"helicities for each point must be 1, -1 or 0, in an array of the shape {shape}")
+    return array.astype(np.int64)
 
 
 def _checked(momenta: ArrayLike, legs: int) -> NDArray[Any]:
@@ -155,37 +251,3 @@ def _checked(momenta: ArrayLike, legs: int) -> NDArray[Any]:
     if array.shape[1:] != (legs, 4):
         raise InputError(f"the momenta must have the shape (points, {legs}, 4), not {array.shape}")
     return array
-
-
-def _arranged(momenta: NDArray[Any], notes: list[str]) -> tuple[NDArray[Any], Floats]:
-    """All outgoing and with the energy first, and how far off shell each point then is."""
-    defects = _defects(momenta)
-    readings = {}
-    # A point that is nearly right as it stands says that the array is.
-    for rows in momenta[:: max(1, len(momenta) // _SAMPLES)] if not (defects < 1e-3).any() else ():
-        with suppress(InputError):
-            numbers = list(converted(dict(enumerate(map(list, rows), 1)), "momentum", numeral).values())
-            reading = inferred(numbers, {}, METRIC, Digits(chain(*numbers)), energy_known=False)
-            reading.check(())
-            readings[assumptions(reading)] = reading
-    if len(readings) != 1 or "" in readings:
-        return momenta, defects
-    ((said, reading),) = readings.items()
-    notes.append(f"assumed that {said}")
-    momenta = np.roll(momenta, int(reading.energy_last), axis=2)
-    momenta[:, [leg - 1 for leg in reading.incoming]] *= -1
-    return momenta, _defects(momenta)
-
-
-def _defects(momenta: NDArray[Any]) -> Floats:
-    """For each point, the most that a mass shell or conservation fails by, relative to its energies."""
-    defects = np.empty(len(momenta))
-    for start in range(0, len(momenta), _POINTS_AT_ONCE):
-        span = slice(start, start + _POINTS_AT_ONCE)
-        k = np.ascontiguousarray(momenta[span].T, float)
-        with np.errstate(all="ignore"):
-            squares = k * k
-            masses = np.abs(squares[0] - squares[1:].sum(axis=0)) / squares[0]
-            imbalance = np.abs(k.sum(axis=1)).max(axis=0) / np.abs(k[0]).max(axis=0)
-        defects[span] = np.maximum(masses.max(axis=0), imbalance)
-    return defects

@@ -50,10 +50,11 @@ class ProductTape(NamedTuple):
 def record(legs: int, values: Callable[[Recorder], Sequence[Scalar]]) -> ProductTape:
     """The tape that computes `values(source)`."""
     recorder = Recorder(legs)
-    return _assembled(recorder, np.array(values(recorder)))
+    return assembled(recorder, np.array(values(recorder)))
 
 
-def _assembled(recorder: Recorder, outputs: NDArray[np.int64]) -> ProductTape:
+def assembled(recorder: Recorder, outputs: NDArray[np.int64]) -> ProductTape:
+    """The tape of all that a recorder has seen."""
     counts, factors = np.array(recorder.counts, np.int64), np.array(recorder.factors, np.int64)
     first = len(recorder.inputs)
     # Input k is numbered -k-1, and the value of instruction k is numbered k.

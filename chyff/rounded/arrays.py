@@ -9,117 +9,176 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from chyff.kinematics.floats import METRIC, FloatPoints, Floats
+from chyff.kinematics.repair import step
+from chyff.kinematics.scalars import MAX_LEGS
+from chyff.lines import SCALARS, VECTORS, Line
 from chyff.recursion.amplitudes import Recursion
 from chyff.recursion.compiled import whole_tape
 from chyff.recursion.tape import LANES, ProductTape
-from chyff.recursion.threads import share
-from chyff.rounded.traced import float_tape
+from chyff.rounded.traced import COLUMNS, float_tape, has_helicity_rules
 from reconstruct.field.registers import aligned_registers
 
-# Two complex errors above 1e-8 agree this well by chance about once in a million times.
-_AGREEMENT = 1e-11
+ACCURACY = 1e-8
+
+# Two complex errors agree to this part of their size by chance about once in a million times.
+_AGREEMENT = 1e-3
 # An error is reported as this many times the difference, and then none was larger in tests/chyff/rounded.
 _MARGIN = 100
 # A nudge in doubles must outweigh their rounding. In double-doubles it is a thirtieth of that, so that a
 # point is left in doubt where the value depends on whether a float stands for its binary or its decimal.
 _NUDGES = (2.0**-50, 2.0**-58)
-# A step of the repair doubles the digits: points off shell by up to these amounts start from 1, 2, … steps.
-_DEFECTS = (1e-8, 1e-4, 1e-2)
-# The rows of this many points stay in the cache, and take 10 ms at ten legs.
-_POINTS_AT_ONCE = 2048
+# The gauge is this near two of the legs, and so is never singular.
+_OFFSET = 1e-6
+# A step of the repair doubles the digits: points off shell by up to these amounts start from 0, 1, … steps.
+# Each run has at least one.
+_DEFECTS = (1e-12, 1e-8, 1e-4, 1e-2, 0.1)
+# The effect of rounding is estimated as in `rounded.evaluation`.
+_NEIGHBOURS, _NEIGHBOURS_MARGIN = 3, 3
+
+
+class FloatValues(NamedTuple):
+    """As the fields of a `RoundedValue`. The error is NaN where there is no value."""
+
+    values: NDArray[np.complex128]
+    errors: Floats
+    roundings: Floats
+
+    @classmethod
+    def missing(cls, count: int) -> FloatValues:
+        return cls(np.full(count, np.nan, complex), np.full(count, np.nan), np.zeros(count))
+
+    def put(self, places: Any, found: FloatValues) -> None:
+        for array, entries in zip(self, found, strict=True):
+            array[places] = entries
 
 
 @dataclass(frozen=True)
 class FloatAmplitude:
     recursion: Recursion
-    helicities: tuple[int, ...]
+    line: Line
     textbook: bool
+    accuracy: float = ACCURACY
+    estimate: bool = False
+    """Whether to find the effect of the points' units, and of what the repair changes."""
 
-    def __call__(
-        self, momenta: NDArray[np.float64], defects: NDArray[np.float64], threads: int
-    ) -> tuple[NDArray[np.complex128], NDArray[np.float64]]:
-        """The values and their errors, with NaN for a value in doubt. `defects` say how far off shell."""
-        values, errors = np.full(len(momenta), np.nan, complex), np.full(len(momenta), np.nan)
-        steps = 1 + np.searchsorted(_DEFECTS, defects)
-        pieces = []
-        for count in np.unique(steps).tolist():
-            self._tape(count), self._tape(count + 1)  # once here, and not once in each thread
-            places = np.flatnonzero(steps == count)
-            pieces += [
-                (count, places[k : k + _POINTS_AT_ONCE]) for k in range(0, len(places), _POINTS_AT_ONCE)
-            ]
-
-        def work(piece: tuple[int, NDArray[np.intp]]) -> None:
-            count, places = piece
-            rows = _rows(momenta[places])
+    def __call__(self, points: FloatPoints) -> FloatValues:
+        """A value that is in doubt is missing, and so is one at a point that lacks a polarisation."""
+        found, bare = FloatValues.missing(len(points.momenta)), (points.shells != 0) | (self.line != VECTORS)
+        served = np.full(len(bare), self.line in (VECTORS, SCALARS))
+        if self.recursion.polarized:
+            served &= points.helicities[:, 1:-1].all(axis=1)
+            served &= (self.line != VECTORS) | (points.helicities.all(axis=1) & ~bare)
+        kinds = 2 * np.searchsorted(_DEFECTS, points.defects) + bare
+        for kind in np.unique(kinds[served]).tolist():
+            (steps, has_pair), places = divmod(kind, 2), np.flatnonzero(served & (kinds == kind))
             for level in (0, 1):
-                value, error = self._twice(rows, count + level, level)
-                good = error <= _MARGIN * _AGREEMENT * np.abs(value)
-                values[places[good]], errors[places[good]] = value[good], error[good]
-                if good.all():
+                some = points if len(places) == len(bare) else points.at(places)
+                tapes = [self._tape(has_pair, max(1, steps + level + more)) for more in (1, 0)]
+                values = self._twice(some, tapes, level)
+                good = values.errors <= _MARGIN * _AGREEMENT * self.accuracy * np.abs(values.values)
+                found.put(places[good], FloatValues(*(array[good] for array in values)))
+                if not len(places := places[~good]):
                     break
-                places, rows = places[~good], rows[~good]
+        return found
 
-        share(work, pieces, threads)
-        return values, errors
+    def _tape(self, has_pair: int, steps: int) -> ProductTape:
+        return float_tape(self.recursion, self.line if has_pair else None, self.textbook, steps)
 
-    def _tape(self, steps: int) -> ProductTape:
-        return float_tape(self.recursion, self.helicities, self.textbook, steps)
-
-    def _twice(self, rows: NDArray[np.float64], steps: int, level: int) -> tuple[Any, Any]:
-        value = _run(self._tape(steps + 1), rows, level, second=False)
+    def _twice(self, points: FloatPoints, tapes: list[ProductTape], level: int) -> FloatValues:
+        rows, roundings = _rows(points, self.line != VECTORS), np.zeros(len(points.momenta))
+        values = _run(tapes[0], rows, level, second=False)
         with np.errstate(all="ignore"):
-            if self._vanishes:  # but not at a pole
-                return np.zeros_like(value), np.where(np.isfinite(value), 0.0, np.nan)
-            size = np.abs(value)
-            error = _MARGIN * (
-                np.abs(value - _run(self._tape(steps), rows, level, second=True)) + 2**-48 * size
-            )
-        # Near the ends of the range of doubles, both runs could lose the same digits.
-        return value, np.where((size > 1e-200) & (size < 1e200), error, np.nan)
+            size = np.abs(values)
+            errors = _MARGIN * (np.abs(values - _run(tapes[1], rows, level, second=True)) + 2**-48 * size)
+            # Near the ends of the range of doubles, both runs could lose the same digits.
+            errors[~((size > 1e-200) & (size < 1e200))] = np.nan
+            for momenta in _neighbours(points) if self.estimate else ():
+                rows[:, : momenta[0].size] = momenta.reshape(len(rows), -1)
+                change = np.abs(values - _run(tapes[0], rows, level, second=False))
+                roundings = np.maximum(roundings, _NEIGHBOURS_MARGIN * change)
+        errors[~np.isfinite(roundings)] = np.nan
+        zero = self._vanishing(points) & np.isfinite(values)  # but not at a pole
+        values[zero] = errors[zero] = roundings[zero] = 0
+        return FloatValues(values, errors, roundings)
 
-    @property
-    def _vanishes(self) -> bool:
-        """Whether the amplitude is always 0. Gluons need two of each helicity, and photons conserve it."""
-        recursion, plus = self.recursion, self.helicities.count(1)
-        if recursion.polarized:
-            fewest = recursion.legs / 2 if any(kind.even for kind in recursion.currents) else 2
-            return min(plus, recursion.legs - plus) < fewest
-        # Odd pions, or two orders with no graph in common, leave nothing to compute.
-        return not len(whole_tape(recursion).code)
+    def _vanishing(self, points: FloatPoints) -> Any:
+        """Where the helicities make it 0. Gluons need two of each helicity, and photons conserve it."""
+        recursion = self.recursion
+        if not recursion.polarized:  # odd pions, or two orders with no graph in common
+            return not len(whole_tape(recursion).code)
+        if not has_helicity_rules(recursion):
+            return False
+        if self.line != VECTORS:  # two massless scalars stand for one gluon of each helicity
+            return (points.shells == 0) & (np.ptp(points.helicities[:, 1:-1], axis=1) == 0)
+        fewest = recursion.legs / 2 if any(kind.even for kind in recursion.currents) else 2
+        return recursion.legs - np.abs(points.helicities.sum(axis=1)) < 2 * fewest
 
 
-def _rows(momenta: NDArray[np.float64]) -> NDArray[np.float64]:
+def _rows(points: FloatPoints, bare: bool) -> Floats:
+    """The `COLUMNS` of each point."""
+    momenta, helicities = points.momenta, points.helicities * 1
     energy, x, y, z = np.moveaxis(momenta, 2, 0)
     forward = (z == 0) | ((energy > 0) == (z > 0))
-    return np.hstack([momenta.reshape(len(momenta), -1), forward, ~forward & (x == 0) & (y == 0)])
+    if bare:
+        helicities[:, [0, -1]] = 0
+    gauge = [_reference(momenta, forward, helicities == sign, sign) for sign in (-1, 1)]
+    flags = [forward, ~forward & (x == 0) & (y == 0), helicities > 0]
+    return np.hstack([momenta.reshape(len(momenta), -1), *flags, points.shells[:, None], *gauge])
+
+
+def _reference(momenta: Floats, forward: Any, chosen: Any, sign: int) -> Floats:
+    """The |i⟩ of the first leg with the helicity -, or the |i] of the first with +.
+
+    A generic gauge hides in a cancellation that the amplitude is small when the legs of one helicity are
+    near each other. At ten gluons with rapidities to 3.5, that leaves four times as many points in doubt.
+    """
+    points, leg = np.arange(len(momenta)), chosen.argmax(axis=1)
+    (energy, x, y, z), forward = momenta[points, leg].T, forward[points, leg]
+    large, zero = energy + np.where(forward, z, -z), np.zeros(len(x))
+    spinor = np.where(forward, [large, zero, x, -sign * y], [x, sign * y, large, zero])
+    spinor[:, ~chosen[points, leg]] = _random()[:2].view(float)[:, None]
+    return (spinor / np.sqrt((spinor**2).sum(axis=0))).T
+
+
+def _neighbours(points: FloatPoints) -> list[Floats]:
+    """Each number moves by half its unit or, where the repair shows that it is off by more, by that much."""
+    rows = [list(row) for row in np.ascontiguousarray(points.momenta.transpose(1, 2, 0))]
+    changes = step(rows, [[x * x for x in row] for row in rows], METRIC, real=True, shell=points.shells)
+    doubt = np.maximum(points.units / 2, np.abs(changes).transpose(2, 0, 1))
+    stream, shape = np.random.default_rng(0), (_NEIGHBOURS, *doubt.shape[1:])
+    moves = stream.uniform(0.75, 1.25, shape) * stream.choice([-1, 1], shape)
+    return [points.momenta + move * doubt for move in moves]
 
 
 @cache
 def _random() -> NDArray[np.complex128]:
-    """Fixed numbers of the size of one, for the nudges and the gauges."""
-    return np.random.default_rng(0).standard_normal((100, 2)).view(complex).ravel()
+    """Fixed numbers of the size of one, for the gauges and the nudges."""
+    return np.random.default_rng(0).standard_normal((4 * MAX_LEGS + 9, 2)).view(complex).ravel()
 
 
-def _run(tape: ProductTape, rows: NDArray[np.float64], level: int, second: bool) -> NDArray[np.complex128]:
+def _run(tape: ProductTape, rows: Floats, level: int, second: bool) -> NDArray[np.complex128]:
     from chyff.recursion.kernels import floats
 
-    fixed = {"one": 1, "half": 0.5, "minus_one": -1, "minus_half": -0.5, "i": 1j}
+    legs = (rows.shape[1] - 9) // 7
+    starts = dict(zip(COLUMNS, accumulate([0, 4 * legs, legs, legs, legs, 1]), strict=True))
+    fixed = {"zero": 0, "nudge": 0, "one": 1, "half": 0.5, "minus_one": -1, "minus_half": -0.5, "i": 1j}
     constants, columns = np.zeros(len(tape.inputs), complex), np.full(len(tape.inputs), -1)
     for k, (name, place) in enumerate(tape.inputs):
-        if name == "column":
-            columns[k] = place[0]
+        if name in starts:
+            columns[k] = starts[name] + place[0]
         elif name == "nudge" and second:
             constants[k] = _NUDGES[level] * _random()[8 + place[0]]
-        elif name == "reference":
-            constants[k] = _random()[place[0] + 4 if second else place[0]]
+        elif name == "offset":
+            constants[k] = _OFFSET * _random()[place[0] + 4 if second else place[0]]
         else:
-            constants[k] = fixed.get(name, 0)
+            constants[k] = fixed[name]
     values, registers = np.empty(len(rows), complex), aligned_registers(tape.registers * LANES << level)
     run = floats.run_double_doubles if level else floats.run_doubles
     run(tape.code, int(tape.outputs[0]), columns, constants, rows, values, registers)
