@@ -33,6 +33,8 @@ def route(task: Task) -> str:
 
 def row_cost(scan: Scan) -> Cost:
     """The cost of making or reading one point, and of writing its row."""
+    if scan.floats is not None:
+        return Cost(6e-6 * scan.quantity.legs, 2000 * scan.quantity.legs)
     # Random spinors are as slow as files.
     random = isinstance(scan.source, RandomPoints) and not scan.maker.options.helicities
     return costs.row(scan.quantity.legs, scan.layout.width, scan.plan.primes, random)

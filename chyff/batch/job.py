@@ -13,6 +13,7 @@ from typing import Any
 from chyff import export
 from chyff.api.computing import check_formula
 from chyff.batch import rows
+from chyff.batch.array_files import ArrayFile
 from chyff.batch.estimates import estimate
 from chyff.batch.making import PointMaker
 from chyff.batch.output import draft_of
@@ -40,8 +41,9 @@ from reconstruct.console.suffixes import named_format
 
 VERSION = 1
 
+_ACCURACIES = (1e-12, 1e-2)
 _LOCAL_RESIDUE_KEYS = ("function", "ideal", "variables")
-_SCAN_KEYS = ("points", "count", "seed", "include_points", "columns", *POINT_FLAGS)
+_SCAN_KEYS = ("points", "count", "seed", "include_points", "columns", "accuracy", *POINT_FLAGS)
 _KEYS = {
     name: ("legs", *filter(None, [command.argument]), *command.keywords, "method")
     for name, command in COMMANDS.items()
@@ -153,6 +155,8 @@ def _scan(command: str, table: dict[str, Any], folder: Path, output: Path, seed:
     else:
         _refuse(table, {"event"}, "points that are not Les Houches events")
     scan = Scan(output, request.quantity, layout, maker, source, *census(source), request.method)
+    if "accuracy" in table:
+        scan = replace(scan, accuracy=_accuracy(table, scan))
     if format == "npy":
         _refuse(table, {"include_points", "columns"}, "the format npy")
         if scan.rational and not scan.rounded:
@@ -161,6 +165,20 @@ def _scan(command: str, table: dict[str, Any], folder: Path, output: Path, seed:
             )
         return replace(scan, layout=replace(layout, dtype=rows.FLOATS if scan.rounded else rows.RESIDUES))
     return replace(scan, layout=replace(layout, bounds=True)) if scan.rounded else scan
+
+
+def _accuracy(table: dict[str, Any], scan: Scan) -> float:
+    accuracy, (finest, coarsest) = table["accuracy"], _ACCURACIES
+    with suppress(ValueError, TypeError, OverflowError):
+        accuracy = accuracy if isinstance(accuracy, bool) else float(accuracy)
+    if not (isinstance(accuracy, float) and finest <= accuracy <= coarsest):
+        raise InputError(f"accuracy must be from {finest:g} to {coarsest:g}, not {shown(table['accuracy'])}")
+    if not (isinstance(scan.source, EventFile | ArrayFile) and scan.rounded):
+        raise InputError("accuracy is for Les Houches events, and for rounded momenta in an .npz file")
+    if scan.method == "duality" or scan.layout.include_points:
+        other = 'method = "duality"' if scan.method == "duality" else "include_points"
+        raise InputError(f"{other} does not go with accuracy")
+    return accuracy
 
 
 def _point_options(table: dict[str, Any], subject: Subject) -> PointOptions:

@@ -42,25 +42,28 @@ class PointMaker:
         assert options.legs is not None
         return self._adapted(Point.random(options.legs, seed=given, **self._for_random))
 
-    def many(self, givens: Sequence[Any]) -> list[Reading | InputError]:
-        """The reading of each entry of one source, or why it has none."""
+    def many(self, givens: Sequence[Any]) -> Points | list[Reading | InputError]:
+        """The reading of each entry of one source, or why it has none; or all the points, if that will do."""
         if len(givens) >= _FEWEST_AT_ONCE:
             with suppress(InputError):  # then each entry gets its own message
                 if found := self._at_once(givens):
-                    return list(found)
-        return list(map(self._alone, givens))
+                    return found
+        return list(map(self.alone, givens))
 
-    def _alone(self, given: Given) -> Reading | InputError:
+    def alone(self, given: Given) -> Reading | InputError:
         try:
             return self(given)
         except InputError as error:
             return error.with_traceback(None)
 
-    def _at_once(self, givens: Sequence[Any]) -> list[Reading] | None:
+    def _at_once(self, givens: Sequence[Any]) -> Points | list[Reading | InputError] | None:
         options = self.options
         assert options.legs is not None
         if isinstance(givens[0], int):
-            return list(map(self._adapted, random_points(options.legs, givens, **self._for_random)))
+            points = random_points(options.legs, givens, **self._for_random)
+            if isinstance(points, Points) and options.normalisation is None:
+                return _as_one_array(points, PointOptions(options.legs, pair=options.pair))
+            return list(map(self._adapted, points))
         if not isinstance(givens[0], ArrayPoint):
             return None
         arrays, common = stacked(givens), givens[0].common
@@ -68,10 +71,7 @@ class PointMaker:
         if prime is None or any(x.dtype.kind not in "iu" or np.ndim(x) != 3 for x in arrays.values()):
             return None
         content = common | {name: field_arrays(x, checked_prime(prime)) for name, x in arrays.items()}
-        found = read_many(content, options, read)
-        if found is None or found.notes or not isinstance(found.points, Points):
-            return None
-        return list(map(Reading, found.points))
+        return _as_one_array(content, options)
 
     @property
     def _for_random(self) -> dict[str, Any]:
@@ -87,3 +87,8 @@ class PointMaker:
         if normalisation is None and pair is None:
             return Reading(point)
         return read(point, PointOptions(normalisation=normalisation, pair=pair))
+
+
+def _as_one_array(source: Any, options: PointOptions) -> Points | None:
+    found = read_many(source, options, read)
+    return found.points if found and not found.notes and isinstance(found.points, Points) else None

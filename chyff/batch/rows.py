@@ -5,12 +5,12 @@ from __future__ import annotations
 import csv
 import io
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import count, product
 from math import factorial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,6 +23,9 @@ from chyff.results.values import shaped, value_shape
 from chyff.rounded.value import RoundedValue, caution, errors, from_fraction
 from chyff.subjects.subject import Subject
 
+if TYPE_CHECKING:
+    from chyff.rounded.arrays import FloatValues
+
 VERSION = 1
 FORMATS = ("jsonl", "csv", "npy")
 COLUMNS = ("text", "numbers")
@@ -34,6 +37,13 @@ RESIDUES, FLOATS = "<u8", "<c16"
 _MISSING = {RESIDUES: 2**64 - 1, FLOATS: complex("nan+nanj")}
 _PARTS = ("real", "imaginary", "error")
 _BOUNDS = ("error_bound", "rounding_error")
+_JSON_START = f'{{"version": {VERSION}, "index": %d, "source": "%s", "status": "ok", '
+_FLOAT_LINES = {
+    ("csv", "text"): f"{VERSION},%d,%s,,ok,%s,,%.1e,%.1e\n",
+    ("csv", "numbers"): f"{VERSION},%d,%s,ok,%r,%r,%.1e,\n",
+    ("jsonl", "text"): _JSON_START + '"value": "%s", "error_bound": %.1e, "rounding_error": %.1e}\n',
+    ("jsonl", "numbers"): _JSON_START + '"real": %r, "imaginary": %r, "error": %.1e}\n',
+}
 
 
 @dataclass(frozen=True)
@@ -93,9 +103,9 @@ class Layout:
                 answer = error
         return Row(number, source, point, answer)
 
-    def header(self, count: int) -> bytes:
+    def header(self, points: int) -> bytes:
         if self.dtype:
-            return npy_header(self.dtype, (count, *value_shape(self.subject, self.width)))
+            return npy_header(self.dtype, (points, *value_shape(self.subject, self.width)))
         if self.format != "csv":
             return b""
         names = [f"N({order})" for order in self._orders] or ["value"]
@@ -120,6 +130,25 @@ class Layout:
         if self.format == "csv":
             return _csv(map(self._cells, rows))
         return "".join(json.dumps(self._fields(row)) + "\n" for row in rows).encode()
+
+    def written_floats(
+        self, first: int, sources: Sequence[str], found: FloatValues, others: Mapping[int, Row]
+    ) -> bytes:
+        """As `written`, and ten times as fast, for single values without a note. `others` replace some."""
+        if self.dtype:
+            array = found.values.astype(self.dtype)
+            array[list(others)] = np.frombuffer(self.written(others.values()), self.dtype)
+            return array.tobytes()
+        values, line = found.values + 0.0, _FLOAT_LINES[self.format, self.columns]
+        if self.columns == "numbers":
+            cells = [values.real.tolist(), values.imag.tolist(), (found.errors + found.roundings).tolist()]
+        else:
+            texts = [repr(x) if x.imag else repr(x.real) if x.real else "0" for x in values.tolist()]
+            cells = [texts, found.errors.tolist(), found.roundings.tolist()]
+        lines = list(map(line.__mod__, zip(count(first), sources, *cells, strict=False)))
+        for place, row in others.items():
+            lines[place] = self.written([row]).decode()
+        return "".join(lines).encode()
 
     @cached_property
     def _orders(self) -> list[str]:

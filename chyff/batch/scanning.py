@@ -6,10 +6,12 @@ import hashlib
 import json
 import zlib
 from collections import Counter, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
-from typing import Any
+from itertools import chain, islice
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from chyff.batch.estimates import row_cost
 from chyff.batch.making import PointMaker
@@ -22,10 +24,14 @@ from chyff.engine.plan import batches_together
 from chyff.engine.quantities import Quantity
 from chyff.engine.run import Run
 from chyff.errors import InputError
+from chyff.kinematics.many import Points
 from chyff.kinematics.notices import warn
-from chyff.reading.building import Reading
-from chyff.rounded.value import FEW_DIGITS
+from chyff.reading.building import AnyPoint, Reading
+from chyff.rounded.value import FEW_DIGITS, RoundedValue
 from reconstruct.probing.scheduling import run_all, workers
+
+if TYPE_CHECKING:
+    from chyff.batch.floats import FloatRoute
 
 _MOST_CHARACTERS_IN_A_BATCH = 2**22
 _MOST_NOTES = 10
@@ -48,33 +54,67 @@ class Scanner:
     lanes: list[Program]
     maker: PointMaker
     layout: Layout
+    floats: FloatRoute | None = None
 
     def __call__(self, batches: list[ScanBatch], run: Run) -> list[bytes]:
         """For each batch: its tally, then a space, then its rows compressed."""
-        readings = map(self._checked, self.maker.many([given for x in batches for _, given in x.entries]))
-        read = [list(islice(readings, len(batch.entries))) for batch in batches]
-        points = [reading.point for some in read for reading in some if isinstance(reading, Reading)]
-        run = run.derived(*(batch.key for batch in batches))
-        answers = iter(batch_values(self.quantity, self.method, self.lanes, points, run))
-        return [self._written(batch, some, answers) for batch, some in zip(batches, read, strict=True)]
+        if self.floats is not None:
+            return [self._in_floats(self.floats, batch, run.derived(batch.key)) for batch in batches]
+        numbered = [entry for batch in batches for entry in enumerate(batch.entries, batch.first)]
+        done = iter(self._rows(numbered, run.derived(*(batch.key for batch in batches))))
+        results = []
+        for batch in batches:
+            rows, notes = zip(*islice(done, len(batch.entries)), strict=True)
+            results.append(self._packed(rows, Counter(chain(*notes)), self.layout.written(rows)))
+        return results
 
-    def _written(self, batch: ScanBatch, read: list[Reading | InputError], answers: Iterator[Any]) -> bytes:
-        rows = [
-            self.layout.row(number, source, reading.point, next(answers))
+    def _rows(self, numbered: list[tuple[int, Entry]], run: Run) -> list[tuple[Row, tuple[str, ...]]]:
+        """The row of each entry, and what was assumed about its point."""
+        made = self.maker.many([given for _, (_, given) in numbered])
+        if isinstance(made, Points):
+            # All that a row says of its point, they have in common, unless it holds the whole point.
+            shown = made if self.layout.include_points else [made[0]] * len(made)
+            readings = [self._checked(Reading(point)) for point in shown]
+        else:
+            readings = list(map(self._checked, made))
+        points: Sequence[AnyPoint] = [reading.point for reading in readings if isinstance(reading, Reading)]
+        points = made if points and isinstance(made, Points) else points
+        answers = iter(batch_values(self.quantity, self.method, self.lanes, points, run) if points else ())
+        return [
+            (self.layout.row(number, source, reading.point, next(answers)), reading.notes)
             if isinstance(reading, Reading)
-            else Row(number, source, None, reading)
-            for number, ((source, _), reading) in enumerate(
-                zip(batch.entries, read, strict=True), batch.first
-            )
+            else (Row(number, source, None, reading), ())
+            for (number, (source, _)), reading in zip(numbered, readings, strict=True)
         ]
-        notes = Counter(note for reading in read if isinstance(reading, Reading) for note in reading.notes)
+
+    def _in_floats(self, route: FloatRoute, batch: ScanBatch, run: Run) -> bytes:
+        sources, givens = zip(*batch.entries, strict=True)
+        done = route(givens)
+        values, errors, roundings = done.found
+        others = {
+            place: Row(batch.first + place, sources[place], None, x) for place, x in done.faults.items()
+        }
+        # A value with few digits has a note in its row.
+        for place in np.flatnonzero((errors + roundings) * 10**FEW_DIGITS > np.abs(values)).tolist():
+            value = RoundedValue(values[place], *(float(f"{x[place]:.1e}") for x in (errors, roundings)))
+            others[place] = Row(batch.first + place, sources[place], None, [value])
+        left = [place for place in np.flatnonzero(np.isnan(errors)).tolist() if place not in others]
+        alone = self._rows([(batch.first + place, batch.entries[place]) for place in left], run)
+        for place, (row, notes) in zip(left, alone, strict=True):
+            others[place] = row
+            done.notes.update(() if done.noted[place] else notes)
+        written = self.layout.written_floats(batch.first, sources, done.found, others)
+        return self._packed(list(others.values()), done.notes, written)
+
+    def _packed(self, rows: Sequence[Row], notes: Counter[str], written: bytes) -> bytes:
+        """`rows` has at least those with a note, or without a value."""
+        failed = [row for row in rows if row.status != "ok"]
         notes.update(_FEW_DIGITS for row in rows if row.note)
         if self.layout.dtype:  # an array has no place for the reason
-            notes.update(f"no value: {row.answer}" for row in rows if row.status != "ok")
+            notes.update(f"no value: {row.answer}" for row in failed)
         # The tally is the number of rows without a value and, after a colon, any notes with their counts.
-        tally = str(sum(row.status != "ok" for row in rows))
-        tally += f":{json.dumps(notes).encode().hex()}" if notes else ""
-        return b"%b %b" % (tally.encode(), zlib.compress(self.layout.written(rows), 1))
+        tally = f"{len(failed)}:{json.dumps(notes).encode().hex()}" if notes else str(len(failed))
+        return b"%b %b" % (tally.encode(), zlib.compress(written, 1))
 
     def _checked(self, reading: Reading | InputError) -> Reading | InputError:
         try:
@@ -92,7 +132,8 @@ def scan_rows(scan: Scan, run: Run, write: Callable[[bytes], None]) -> int:
     """
     store = run.store
     assert store is not None
-    scanner = Scanner(scan.quantity, scan.method, programs_for(scan.plan), scan.maker, scan.layout)
+    lanes = [] if scan.floats else programs_for(scan.plan)
+    scanner = Scanner(scan.quantity, scan.method, lanes, scan.maker, scan.layout, scan.floats)
     queue: deque[str] = deque()
     done = failed = 0
     notes: Counter[str] = Counter()

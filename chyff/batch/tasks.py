@@ -8,25 +8,32 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypeAlias, Unpack
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 from chyff.api.computing import answer
 from chyff.batch import rows
 from chyff.batch.making import PointMaker
-from chyff.batch.sources import EventFile, RandomPoints, Source
-from chyff.engine.plan import Plan, batch_size, plan, rounded_plan
+from chyff.batch.sources import MAX_COUNT, EventFile, RandomPoints, Source
+from chyff.engine import costs
+from chyff.engine.plan import Plan, batch_size, float_threads, plan, rounded_plan
 from chyff.engine.quantities import Quantity
 from chyff.engine.run import Options
 from chyff.errors import InputError
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
 from chyff.reading.building import AnyPoint
+from chyff.recursion.amplitudes import Recursion
 from chyff.subjects.requests import Request
 from chyff.subjects.subject import Subject
+
+if TYPE_CHECKING:
+    from chyff.batch.floats import FloatRoute
 
 _TRIES_FOR_A_SAMPLE, _SAMPLES = 100, 3
 # Rounded points have no lanes, so a batch of them is smaller: a few tenths of a second for a named theory.
 _ROUNDED_OVER_RATIONAL = 8
+# With an accuracy: the points of a batch, and the time of one in units of a modular point on the lanes.
+_FLOAT_BATCH, _FLOAT_RUNS = 2048, 8
 # Stores name rows by their recipe, so a key that the first version lacks is in it only where it is used.
 _FIRST_OPTIONS = ("legs", "prime", "helicities", "metric")
 _LATER_KEYS = {"columns": "text", "bounds": False, "dtype": ""}
@@ -69,6 +76,7 @@ class Scan:
     """Of the points, as they were when the job was read."""
     method: str = "auto"
     """No part of its identity, since it changes no row."""
+    accuracy: float | None = None
 
     @property
     def recipe(self) -> str:
@@ -77,7 +85,19 @@ class Scan:
         layout = {key: x for key, x in layout.items() if key not in _LATER_KEYS or x != _LATER_KEYS[key]}
         layout["subject"] = self.layout.subject.fields
         options = {name: getattr(self.maker.options, name) for name in _FIRST_OPTIONS}
-        return ascii(("scan", rows.VERSION, layout, options | self.maker.options.given))
+        options |= self.maker.options.given | ({} if self.floats is None else {"accuracy": self.accuracy})
+        return ascii(("scan", rows.VERSION, layout, options))
+
+    @cached_property
+    def floats(self) -> FloatRoute | None:
+        """The route of `amplitudes`, if it is asked for and has kernels. The count has no say in that."""
+        if self.accuracy is None or self.quantity.outputs > 1 or not float_threads(self.quantity, MAX_COUNT):
+            return None
+        from chyff.batch.floats import FloatRoute
+
+        recursion = self.quantity.recursion
+        assert isinstance(recursion, Recursion)
+        return FloatRoute(recursion, self.layout.subject, self.maker, self.accuracy)
 
     @property
     def identity(self) -> str:
@@ -103,6 +123,13 @@ class Scan:
 
     @cached_property
     def plan(self) -> Plan:
+        if self.floats is not None:
+            recursion = self.floats.recursion
+            seconds = _FLOAT_RUNS * costs.recursion_on_lanes(recursion, wide=False)
+            startup = costs.LOAD_SECONDS + 3 * costs.recording(recursion, lanes=True)
+            return Plan(
+                self.quantity, "recursion", True, True, seconds, startup, costs.COMPILED_BYTES, self.count
+            )
         if self.rounded:
             return rounded_plan(self.quantity, self.method, self.count)
         # One point with huge numbers must not get the whole scan refused.
@@ -112,6 +139,8 @@ class Scan:
 
     @property
     def batch_size(self) -> int:
+        if self.floats is not None:
+            return _FLOAT_BATCH if self.plan.point_seconds < 1e-4 else _FLOAT_BATCH // 8
         size = batch_size(self.quantity.legs, self.layout.width, self.rational)
         return max(1, size // _ROUNDED_OVER_RATIONAL) if self.rounded else size
 

@@ -21,8 +21,8 @@ def batch_values(
     """The values at each point, or why it has none. The run's seed must depend on the points."""
     values, found = on_lanes(programs, points, quantity.outputs, run)
     return [
-        row.tolist() if good else _alone(quantity, method, point, run)
-        for point, row, good in zip(points, values, found.tolist(), strict=True)
+        row.tolist() if good else _alone(quantity, method, points[k], run)
+        for k, (row, good) in enumerate(zip(values, found.tolist(), strict=True))
     ]
 
 

@@ -60,8 +60,8 @@ def test_draws_are_those_of_randrange(prime, low, high):
 def test_invariants_in_and_residues_out(tmp_path, monkeypatch, save, change):
     monkeypatch.setattr(array_files, "_BLOCK_BYTES", 2000)
     save(tmp_path / "in.npz", prime=PRIME, **{name: change(x) for name, x in ARRAYS.items()})
-    alone, reader = [], making.PointMaker._alone
-    monkeypatch.setattr(making.PointMaker, "_alone", lambda *x: alone.append(x) or reader(*x))
+    alone, reader = [], making.PointMaker.alone
+    monkeypatch.setattr(making.PointMaker, "alone", lambda *x: alone.append(x) or reader(*x))
     status, _, err = cli("run", write_job(tmp_path, TASK))
     found = np.load(tmp_path / "out.npy")
     assert found.dtype == np.uint64 and found.tolist() == [MISSING, *gluons(LISTED[1:])]
