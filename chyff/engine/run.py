@@ -40,7 +40,7 @@ class Run:
     def derived(self, *labels: object) -> Run:
         """The run of one step, with a seed of its own. A store tells steps apart by their seeds."""
         digest = hashlib.sha256(repr((hex(self.seed), *labels)).encode()).digest()
-        return replace(self, seed=int.from_bytes(digest[:16]))
+        return Run(int.from_bytes(digest[:16]), self.executor, self.store, self.progress)
 
     @property
     def keywords(self) -> dict[str, Any]:

@@ -128,16 +128,22 @@ class CompiledBasis:
 def run_tape(tape: ProductTape, inputs: Words, outputs: Words, prime: int) -> Words:
     """Fill in `outputs`. Both arrays have a row for each lane."""
     from chyff.recursion.kernels import modular
-    from reconstruct.field.compiled.montgomery import constants
 
-    registers = aligned_registers(tape.registers * LANES)
+    size = tape.registers * LANES
     if prime >> DOUBLE_BITS or len(inputs) <= _MOST_LANES_IN_WORDS:
         modular.run_words(
-            tape.code, tape.outputs, inputs, outputs, registers.view(np.uint64), constants(prime)
+            tape.code, tape.outputs, inputs, outputs, np.empty(size, np.uint64), _modulus(prime)
         )
     else:
-        modular.run_doubles(tape.code, tape.outputs, inputs, outputs, registers, prime)
+        modular.run_doubles(tape.code, tape.outputs, inputs, outputs, aligned_registers(size), prime)
     return outputs
+
+
+@lru_cache(maxsize=16)
+def _modulus(prime: int) -> tuple[np.uint64, ...]:
+    from reconstruct.field.compiled.montgomery import constants
+
+    return constants(prime)
 
 
 def _inverses(values: Words, prime: int) -> Words:
