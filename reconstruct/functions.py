@@ -27,6 +27,10 @@ class FunctionOptions(JobOptions, total=False):
     dense: bool
 
 
+class FormulaOptions(FunctionOptions, total=False):
+    collect: str | Sequence[str] | None
+
+
 @overload
 def rational_function(
     box: SingleBox, variables: Sequence[str], **options: Unpack[FunctionOptions]
@@ -49,7 +53,7 @@ def rational_function(
 ) -> Sequence[Any]: ...
 @overload
 def rational_function(
-    box: Box | Expressions, variables: Sequence[str], **options: Unpack[FunctionOptions]
+    box: Box | Expressions, variables: Sequence[str], **options: Unpack[FormulaOptions]
 ) -> Nested[RationalFunction]: ...
 def rational_function(
     box: Box | Expressions,
@@ -59,6 +63,7 @@ def rational_function(
     factors: object = (),
     homogeneous: bool | None = None,
     dense: bool = False,
+    collect: str | Sequence[str] | None = None,
     seed: int = 0,
     prime_bits: int = 62,
     max_probes: int = 1_000_000,
@@ -88,6 +93,12 @@ def rational_function(
     >>> rational_function(lambda x: {"even": (x**2, 1), "odd": 1 / x}, ["x"])
     {'even': (<RationalFunction x^2>, <RationalFunction 1>), 'odd': <RationalFunction 1/x>}
 
+    With `collect="M"`, an expression must be linear in the names M[…] or M(…), which need not be among the
+    `variables`. It gives a dict of their coefficients, without zeros, and any term free of them under "1".
+
+    >>> rational_function("M[1]/x + (M[2] - M[1])/(x + 1)", ["x"], collect="M")
+    {'M[1]': <RationalFunction 1/(x*(x + 1))>, 'M[2]': <RationalFunction 1/(x + 1)>}
+
     Hints save probes, and a wrong one never changes the result. `degrees` bounds the total degrees of
     numerators and denominators. `factors` are candidates: text such as "x*y + 1", SymPy expressions, earlier
     results, python-flint polynomials, or the integer coefficients of linear forms, followed by the constant
@@ -103,14 +114,25 @@ def rational_function(
     box reaches the caller unchanged.
     """
     names = read_variables(variables)
+    box, names, arranged = collected(box, names, collect)
     box, hints = box_and_hints(box, names, degrees, factors, homogeneous)
     job = JobSettings(seed, prime_bits, max_probes, max_primes, batch_size, executor, store, progress)
     with probing("rational_function", box, names, job) as (prober, primes):
         constants = with_retries(prober, lambda n, rng: attempt(prober, primes, hints, bool(dense), n, rng))
         outputs = sorted(constants, key=lambda output: output.index)
-        return prober.shaped(
-            [RationalFunction(names, constants[o], o.factors, prober.count) for o in outputs]
-        )
+        functions = [RationalFunction(names, constants[o], o.factors, prober.count) for o in outputs]
+        return arranged(prober.shaped(functions))
+
+
+def collected(
+    box: Box | Expressions, names: tuple[str, ...], collect: str | Sequence[str] | None
+) -> tuple[Box | Expressions, tuple[str, ...], Callable[[Any], Any]]:
+    """The box to reconstruct under `collect=`, its variables, and what makes the answer of its results."""
+    if collect is None:
+        return box, names, lambda results: results
+    from reconstruct.expressions.collection import collected_box
+
+    return collected_box(box, names, collect)
 
 
 def box_and_hints(

@@ -57,10 +57,14 @@ class TapeBox(LimitedBox):
         return self.shape.fill([first._like(row, valid) for row in values])
 
 
+def is_formula(box: Any) -> bool:
+    is_text = not callable(box) and isinstance(box, str | list | tuple | Mapping | np.ndarray)
+    return is_text or hasattr(box, "free_symbols")
+
+
 def as_box(box: Any, variables: Sequence[str]) -> tuple[Any, Sequence[fmpq_mpoly]]:
     """A callable for expressions, and the polynomials that they divide by. Anything else passes unchanged."""
-    is_expressions = not callable(box) and isinstance(box, str | list | tuple | Mapping | np.ndarray)
-    if is_expressions or hasattr(box, "free_symbols"):
+    if is_formula(box):
         from reconstruct.expressions.objects import tape_of
 
         box = TapeBox(*tape_of(box, variables))

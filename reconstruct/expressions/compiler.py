@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -15,6 +15,7 @@ from reconstruct.expressions.operands import ONE, ZERO
 from reconstruct.expressions.printed import find_statements
 from reconstruct.expressions.tape import TapeWriter
 from reconstruct.printing.tree import bracketed_name
+from reconstruct.probing.scheduling import Progress
 
 # Reading takes about 15 bytes of memory for each character of a polynomial, and 45 for small brackets.
 MAX_CHARACTERS = 100_000_000
@@ -39,27 +40,36 @@ _NOT_SHORT = re.compile(r"\^|(?<!\))\*|[-+/] ")
 _SURELY_NOT_SHORT = re.compile(r"\^|\*\*|[A-Za-z][0-9]*\*|[-+/] ")
 _SHORT_POWER = re.compile("([A-Za-z])([2-9]|[1-9][0-9]{1,6})?(?![0-9])")
 _ENTRY = re.compile(r"(?:_?\[[0-9]{1,9}\])+")
+_INDEXED = re.compile(rf"(?!SMP\[\")({NAME})(\[.+\]|\(.+\))")
 _TERMS = re.compile(r"(?=.)([-+]?)(?:([0-9]+)(?:/([0-9]+))?\*?)?([^-+/]*)(?:/([0-9]+))?")
 _MINUS_ONE = Fraction(-1)
 
 
 class Compiler(Meaning):
-    """Writes any number of expressions on one tape. Without `variables`, it collects those that it meets."""
+    """Writes any number of expressions on one tape. Without `variables`, it collects those that it meets.
+
+    With `collecting`, it does so after the given ones. An indexed name with one of the `heads`, such as
+    M[1,2] for M, is a variable in any case.
+    """
 
     takes_monomials = True
 
-    def __init__(self, variables: Sequence[str] | None) -> None:
+    def __init__(
+        self, variables: Sequence[str] | None, *, collecting: bool = False, heads: Collection[str] = ()
+    ) -> None:
         self.writer = TapeWriter()
         self.variables = list(variables or ())
         self.divisions: dict[int, Place | None] = {}
         """Each operand that is divided by, and where that first happens."""
         self.highest_exponent = 1
-        self._collecting = variables is None
+        self.heads = heads
+        self.progress: Progress | None = None
+        self._collecting = collecting or variables is None
         self._places: dict[str, int] = {}
         odd = []
         for place, name in enumerate(self.variables):
             self._places[name.replace(" ", "")] = place
-            if not re.fullmatch(rf"(?:{NAME})(?:\[[-0-9, ]+\]|\([-0-9, ]+\))?", name):
+            if not re.fullmatch(rf"(?:{NAME})(?:\[[-0-9, {{}}]+\]|\([-0-9, ]+\))?", name):
                 spellings = [bracketed_name(name), f"[{name}]"]  # as we print it, and as FORM does
                 self._places.update(dict.fromkeys(spellings, place))
                 odd += spellings
@@ -111,13 +121,14 @@ class Compiler(Meaning):
                 self._forget()
             self._defined, self._used, self._reading = {}, set(), False
         if self._collecting:
-            self._check_names(text)
+            self.check_names()
+            self._check_short_form(text)
         self.warn_of_doubts()
         if all(map(_ENTRY.fullmatch, found)) and (lists := _as_lists(found)) is not None:
             return lists
         return found if len(found) > 1 else found.popitem()[1]
 
-    def _check_names(self, text: str) -> None:
+    def check_names(self) -> None:
         """With no variables given, only all the names together show whether the text has another reading."""
         rivals = list(filter(_LIKE_A_SCALE.fullmatch, self.variables))
         for literal in sorted(self._scaled) if rivals else ():
@@ -133,6 +144,8 @@ class Compiler(Meaning):
                     f"{name} is read as one variable, a dot product, so {min(clashes)} cannot be another; "
                     "use * for a product"
                 )
+
+    def _check_short_form(self, text: str) -> None:
         long = [name for name in self.variables if len(name) > 1]
         if long and all(map(_short_powers, long)) and not _SURELY_NOT_SHORT.search(text):
             self.doubt(
@@ -152,13 +165,17 @@ class Compiler(Meaning):
         if message:
             warn(message)
 
-    def expression(self, text: str) -> Any:
+    def reached(self, position: int, length: int) -> None:
+        if self.progress:
+            self.progress("reading", position, length)
+
+    def expression(self, text: str, start: int = 0, end: int | None = None) -> Any:
         """One expression, with no name and no comment. It is quicker than `read` for a short one."""
-        return self._parser.parse(text)
+        return self._parser.parse(text, start, end)
 
     def sort_variables(self) -> None:
         """Once all is read, put the variables that were collected in their natural order: x2 before x10."""
-        order = sorted(self.variables, key=lambda name: re.sub("[0-9]+", lambda n: n[0].zfill(20), name))
+        order = sorted(self.variables, key=natural_order)
         for place, name in enumerate(order):
             self.writer.steps[3 * self.variable(name) + 1] = place
         self.variables = order
@@ -194,7 +211,7 @@ class Compiler(Meaning):
         if text not in self._places:
             if text in _NOT_RATIONAL:
                 raise ValueError(f"{text} is not a rational number; if it is a variable, name it as one")
-            if not self._collecting:
+            if not self._collecting and head_of(text) not in self.heads:
                 raise ValueError(
                     f"{text!r:.40} is not one of the variables ({', '.join(self.variables):.200})"
                 )
@@ -222,10 +239,10 @@ class Compiler(Meaning):
         return name not in self._places and not (self._short and self._short_monomial(name) is not None)
 
     def call(self, name: str, bracket: str, arguments: list[Any]) -> Any:
-        if all(isinstance(index, Fraction) and index.denominator == 1 for index in arguments):
-            indices = ",".join(str(fmpz(index.numerator)) for index in arguments)
+        if (indices := _indices(arguments, lists=bracket == "[")) is not None:
             indexed = f"{name}{bracket}{indices}{')' if bracket == '(' else ']'}"
-            if indexed in self._places or not (name in _FUNCTIONS or _NOT_INDEXED.fullmatch(name)):
+            is_function = name in _FUNCTIONS or _NOT_INDEXED.fullmatch(name)
+            if indexed in self._places or name in self.heads or not is_function:
                 return self.name(indexed)
         match name, arguments:
             case "rat" | "Rational", [top, bottom]:
@@ -317,6 +334,36 @@ class Compiler(Meaning):
         else:
             raise ValueError("a product without a sign, which the parser must read")
         return self.power(value, Fraction(int(exponent))) if exponent else value
+
+
+def head_of(name: str) -> str | None:
+    """M for M[1,2] or M(1,2), and None for a name without indices."""
+    found = _INDEXED.fullmatch(name)
+    return found[1] if found else None
+
+
+def in_square_brackets(name: str) -> str:
+    """One spelling for M[1,2], M[1, 2] and M(1,2), which different programs write for one integral."""
+    found = _INDEXED.fullmatch(name)
+    return f"{found[1]}[{found[2][1:-1].replace(' ', '')}]" if found else name
+
+
+def natural_order(name: str) -> str:
+    """A key that puts x2 before x10."""
+    return re.sub("[0-9]+", lambda number: number[0].zfill(20), name)
+
+
+def _indices(arguments: list[Any], lists: bool) -> str | None:
+    """Their text if they are integers or, with `lists`, lists of those, as in FIRE's G[1, {1, 0}]."""
+    texts = []
+    for index in arguments:
+        if isinstance(index, Fraction) and index.denominator == 1:
+            texts.append(str(fmpz(index.numerator)))
+        elif lists and isinstance(index, list) and (inner := _indices(index, lists=False)):
+            texts.append(f"{{{inner}}}")
+        else:
+            return None
+    return ",".join(texts)
 
 
 def whole_exponent(exponent: Any) -> int:

@@ -56,6 +56,7 @@ _BINARY = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER, ".":
 _PLAIN_SIGNS = {"−": "-", "×": "*", "**": "^", "·": ".", "⋅": "."}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _MINUS_ONE = Fraction(-1)
+_BETWEEN_REPORTS = 1 << 18
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +94,9 @@ class Meaning:
     def doubt(self, message: str) -> None:
         """The text has two readings, and the message says which is taken. By default it is refused."""
         raise self.syntax_error(message)
+
+    def reached(self, position: int, length: int) -> None:
+        """Called now and then while a long text is read."""
 
     def number(self, value: Fraction, literal: str) -> Any:
         return value
@@ -188,6 +192,7 @@ class ExpressionParser:
         # `fresh` is set where a sum starts. Monomials are not tried again in a stretch that had an error.
         wants_operand, fresh, careful_until = True, True, 0
         last, last_kind, last_at = "", "", position
+        next_report = (position // _BETWEEN_REPORTS + 1) * _BETWEEN_REPORTS
 
         def settle(level: int) -> None:
             floor = brackets[-1].operators if brackets else 0
@@ -208,6 +213,9 @@ class ExpressionParser:
                     values[-1] = (meaning.power if binding == _POWER else meaning.dot)(values[-1], right)
 
         while True:
+            if position >= next_report:
+                meaning.reached(position, len(text))
+                next_report = position + _BETWEEN_REPORTS
             found = self._token(text, position, end)
             assert found is not None and found.lastgroup is not None
             kind = found.lastgroup

@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq_mpoly, fmpz_mpoly
 
-from reconstruct.expressions.compiler import Compiled, Compiler
+from reconstruct.expressions.compiler import Compiled, Compiler, head_of
 from reconstruct.expressions.denominators import denominators, multipliers
 from reconstruct.expressions.sympy_trees import read_sympy
 from reconstruct.expressions.tape import StepTape
@@ -23,16 +23,25 @@ TapeBoxParts = tuple[StepTape, Shape, list[fmpq_mpoly], int, list[fmpq_mpoly]]
 def tape_of(expressions: Any, variables: Sequence[str]) -> TapeBoxParts:
     """The tape of nested expressions, their shape, their divisors and their highest exponent."""
     compiler = Compiler(variables)
+    return finished(all_compiled(expressions, compiler), compiler)
+
+
+def all_compiled(expressions: Any, compiler: Compiler) -> Any:
     shape, leaves = (Shape(0, 1), [expressions]) if is_sympy(expressions) else Shape.of(expressions)
-    return finished(shape.fill([compiled(leaf, compiler) for leaf in leaves]), compiler)
+    return shape.fill([compiled(leaf, compiler) for leaf in leaves])
+
+
+def taken_apart(structure: Any) -> tuple[Shape, list[Compiled]]:
+    """The shape and the values of what a compiler has read."""
+    try:
+        return Shape.of(structure)
+    except TypeError as error:
+        raise ValueError(str(error)) from None
 
 
 def finished(structure: Any, compiler: Compiler) -> TapeBoxParts:
-    """The same, from what a compiler has read."""
-    try:
-        shape, outputs = Shape.of(structure)
-    except TypeError as error:
-        raise ValueError(str(error)) from None
+    """As `tape_of`, from what a compiler has read."""
+    shape, outputs = taken_apart(structure)
     tape = compiler.writer.finished([compiler.operand(output) for output in outputs])
     context = polynomial_context(compiler.variables)
     shown = multipliers(compiler.writer, tape.outputs.tolist(), context)
@@ -91,6 +100,7 @@ def _symbol(compiler: Compiler, node: Any, _: list[Any]) -> Compiled:
     if not node.is_commutative and node.is_symbol:
         raise ValueError(f"the symbol {node} does not commute")
     name = node.name if node.is_Symbol else str(node).replace(" ", "")
-    if not node.is_symbol and name not in (v.replace(" ", "") for v in compiler.variables):
+    is_name = node.is_symbol or head_of(name) in compiler.heads
+    if not is_name and name not in (v.replace(" ", "") for v in compiler.variables):
         raise ValueError(f"the expression must be a rational function, but it holds {name:.80}")
     return compiler.variable(name)

@@ -58,16 +58,14 @@ def find_statements(text: str, meaning: Meaning) -> tuple[str, list[Statement]]:
     calls = re.search(r"#(call|include)\b", text[text.rfind("#endprocedure") + 1 :]) is not None
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if "#" in text or "(*" in text:
-        text = _without_comments(text)
+    text = without_comments(text)
     # The searches below take a second for every 20 MB, and most long texts need none of them.
     is_form = any(mark in text for mark in ("=", "FORM", "sec out of", ".")) and _FORM_MARK.search(text)
     if not is_form:
         if "(*" in text:
             raise meaning.syntax_error(f"{Place(text, text.index('(*'))}: this comment is never closed")
         refuse_drawings(text, meaning.syntax_error)
-    if ("\\" in text or "`" in text) and _BREAK.search(text):
-        text = _CONTINUED.sub(lambda lines: _BREAK.sub("", lines[0]) + "\n" * lines[0].count("\n"), text)
+    text = without_continuations(text)
     if is_form:
         return text, _from_form(text, calls, meaning)
     if _ONE_ROW.fullmatch(text):
@@ -82,8 +80,16 @@ def find_statements(text: str, meaning: Meaning) -> tuple[str, list[Statement]]:
     return text, _nested(found, names, text) if names[0][1] else found
 
 
-def _without_comments(text: str) -> str:
+def without_continuations(text: str) -> str:
+    if ("\\" in text or "`" in text) and _BREAK.search(text):
+        return _CONTINUED.sub(lambda lines: _BREAK.sub("", lines[0]) + "\n" * lines[0].count("\n"), text)
+    return text
+
+
+def without_comments(text: str) -> str:
     """Mathematica's comments nest. One that is never closed stays, with all that follows it."""
+    if "#" not in text and "(*" not in text:
+        return text
     pieces: list[str] = []
     done = 0
     while start := _COMMENT_START.search(text, done):

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from reconstruct.printing.tree import Node
+from reconstruct.printing.infix import Infix
+from reconstruct.printing.tree import Node, is_atom
 from reconstruct.shapes import Shape
 
 
@@ -34,6 +35,29 @@ class Document:
         return spelled, [
             f"The variable {plain(name)} is {new}." for name, new in spelled.items() if new != name
         ]
+
+
+@dataclass(frozen=True)
+class TableDocument:
+    """A formula for each of some unknowns. An atom is a name, or a pair of a variable and its power."""
+
+    variables: Sequence[str]
+    unknowns: Sequence[str]
+    formulas: Mapping[str, Node]
+
+    def printer(self, infix: type[Infix], spell: Callable[[str], str | None], language: str) -> Infix:
+        """A rule applies only to the names that the user's own expressions have, so none is replaced."""
+        names: dict[str, str] = {}
+        for name in (*self.variables, *self.unknowns):
+            if (spelled := spell(name)) is None:
+                advice = "; --set can rename a variable" if name in self.variables else ""
+                raise ValueError(f"a table for {language} cannot hold the name {name!r:.60}{advice}")
+            names[name] = spelled
+        variables = set(self.variables)
+        return infix(
+            lambda atom: names[atom] if isinstance(atom, str) else f"{names[atom[0]]}^({atom[1]})",
+            apart=lambda node: is_atom(node) and node not in variables,
+        )
 
 
 def plain(text: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from reconstruct.printing.document import Document
+from reconstruct.printing.document import Document, TableDocument
 from reconstruct.printing.infix import Infix
 from reconstruct.printing.tree import Powers
 
@@ -37,6 +37,32 @@ def write(document: Document) -> str:
             lines += comment([label])
         name = "result" if document.shape.single else f"result{number}"
         lines += [f"Local {name} =", *printer.lines(document.formulas[place], "  "), "  ;"]
+    return "\n".join([*lines, ""])
+
+
+def write_table(table: TableDocument) -> str:
+    """`id` statements, for `#include` after the definition of an expression.
+
+    FORM takes declarations only at the start of a module, so a `.sort` comes before them.
+    """
+    declared = {"den": "CFunction"}
+
+    def spell(name: str) -> str | None:
+        if not (
+            found := re.fullmatch(r"(?!den\b)([A-Za-z]\w*)(?:[\[(](-?\d+(?:,-?\d+)*)[\])])?", name, re.A)
+        ):
+            return None
+        head, kind = f"[{found[1]}]" if "_" in found[1] else found[1], "CFunction" if found[2] else "Symbol"
+        if declared.setdefault(head, kind) != kind:
+            raise ValueError(f"in FORM, {head:.40} cannot be both a symbol and a function")
+        return f"{head}({found[2]})" if found[2] else head
+
+    printer = table.printer(FormInfix, spell, "FORM")
+    lines = comment(["den(x) is 1/x. To leave out the .sort and the declarations, #define DECLARED."])
+    declarations = (f"{kind} {name};" for name, kind in declared.items())
+    lines += ["#ifndef `DECLARED'", ".sort", *declarations, "#endif", ""]
+    for name, formula in table.formulas.items():
+        lines += [f"id {spell(name)} =", *printer.lines(formula, "  "), "  ;"]
     return "\n".join([*lines, ""])
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-from reconstruct.printing.document import Document, plain
+from reconstruct.printing.document import Document, TableDocument, plain
 from reconstruct.printing.infix import Infix, bracketed_list
 from reconstruct.printing.tree import fraction
 
@@ -19,6 +19,11 @@ _LETTER = (
     r"|(?:Script|Gothic)(?:Capital)?[A-Z])\]"
 )
 _SYMBOL, _INDEX = rf"(?:{_LETTER})(?:{_LETTER}|[0-9])*", "(?:0|-?[1-9][0-9]*)"
+_ARGUMENT = rf"(?:{_INDEX}|\{{{_INDEX}(?:,{_INDEX})*\}})"
+_NAME = re.compile(rf"({_SYMBOL})(\[{_ARGUMENT}(?:,{_ARGUMENT})*\])?")
+# Names that a physicist might choose, and that Mathematica would evaluate.
+_BUILT_IN_HEADS = {"Beta", "D", "Dot", "Gamma", "List", "Log", "Max", "Min", "N", "O", "Plus", "Sum", "Zeta"}
+_BUILT_IN_VALUES = {"I", "Infinity"}
 
 
 def comment(lines: Iterable[str]) -> list[str]:
@@ -35,7 +40,7 @@ def write(document: Document) -> str:
     def spell(name: str) -> str | None:
         if re.fullmatch("[A-Za-z][A-Za-z0-9]*", name):
             return symbol(name, "reconstruct")
-        found = re.fullmatch(rf"({_SYMBOL})(\[{_INDEX}(?:,{_INDEX})*\])?", name)
+        found = _NAME.fullmatch(name)
         if not found or (found[2] and found[1] in document.variables):
             return None
         return name if "\\" in found[1] or symbol(found[1], "reconstruct") == found[1] else None
@@ -50,6 +55,18 @@ def write(document: Document) -> str:
 
     body = bracketed_list(document.shape.template, lines, _brackets, lambda key: f"{_key(key)} ->")
     return "\n".join([*(comment(notes) if notes else []), body, ""])
+
+
+def write_table(table: TableDocument) -> str:
+    """A list of rules, for `expression /. Get[file]`."""
+
+    def spell(name: str) -> str | None:
+        found = _NAME.fullmatch(name)
+        return name if found and found[1] not in (_BUILT_IN_HEADS if found[2] else _BUILT_IN_VALUES) else None
+
+    printer = table.printer(Infix, spell, "Mathematica")
+    rules = ["\n".join([f"{name} ->", *printer.lines(f, "  ")]) for name, f in table.formulas.items()]
+    return "{\n" + ",\n".join(rules) + "\n}\n"
 
 
 def _brackets(template: Any) -> tuple[str, str]:

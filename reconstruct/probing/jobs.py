@@ -4,7 +4,7 @@ import random
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple, TypedDict, TypeVar
 
 from reconstruct.errors import BudgetError, NotRationalError, SingularError, Unlucky, UnluckyPrime
@@ -13,7 +13,7 @@ from reconstruct.field.smooth import SmoothPrime, smooth_prime
 from reconstruct.probing.boxes import Box
 from reconstruct.probing.prober import Prober
 from reconstruct.probing.scheduling import Progress, check_scheduling
-from reconstruct.probing.store import StoreLike, opened
+from reconstruct.probing.store import Store, StoreLike, opened
 
 T = TypeVar("T")
 
@@ -62,6 +62,20 @@ class JobSettings(NamedTuple):
     store: StoreLike = None
     progress: Progress | None = None
 
+    def checked_seed(self) -> int:
+        """The seed, once every setting has been checked."""
+        check_integer("prime_bits", self.prime_bits, LEAST_PRIME_BITS, MAX_BITS)
+        check_integer("max_probes", self.max_probes, 1)
+        check_integer("max_primes", self.max_primes, 1)
+        if self.batch_size is not None:
+            check_integer("batch_size", self.batch_size, 1)
+        check_scheduling(self.executor, self.progress)
+        return check_integer("seed", self.seed)
+
+    def opened_store(self, kind: str, names: tuple[str, ...]) -> AbstractContextManager[Store | None]:
+        name = f"{kind} of {list(names)} seed={self.checked_seed():x} prime_bits={self.prime_bits}"
+        return opened(self.store, name)
+
 
 @contextmanager
 def probing(
@@ -70,14 +84,8 @@ def probing(
     """A prober and its primes for the length of one call, with the store open and checked."""
     if not callable(box):
         raise TypeError(f"the black box must be callable, not {type(box).__name__}")
-    check_integer("prime_bits", job.prime_bits, LEAST_PRIME_BITS, MAX_BITS)
-    check_integer("max_probes", job.max_probes, 1)
-    check_integer("max_primes", job.max_primes, 1)
-    if job.batch_size is not None:
-        check_integer("batch_size", job.batch_size, 1)
-    check_scheduling(job.executor, job.progress)
-    seed = check_integer("seed", job.seed)
-    with opened(job.store, f"{kind} of {list(names)} seed={seed:x} prime_bits={job.prime_bits}") as store:
+    seed = job.checked_seed()
+    with job.opened_store(kind, names) as store:
         prober = Prober(
             box, len(names), seed, job.max_probes, job.batch_size, job.executor, store, job.progress
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 from flint import fmpq_mpoly
 
 from reconstruct.polynomial import IntegerPolynomial
-from reconstruct.printing.tree import Node, ProductNode, SumNode, bracketed_name, digits
+from reconstruct.printing.tree import Node, ProductNode, SumNode, bracketed_name, digits, terms_of
 from reconstruct.results.record import (
     AnyRecord,
     FunctionRecord,
@@ -23,17 +24,19 @@ from reconstruct.shapes import Nested
 if TYPE_CHECKING:
     import sympy
 
-    from reconstruct.printing.document import Document
+    from reconstruct.printing.document import Document, TableDocument
 
-Format: TypeAlias = Literal["text", "latex", "mathematica", "form", "python", "c"]
+Format: TypeAlias = Literal["text", "latex", "mathematica", "form", "python", "c", "rules", "id"]
+TABLE_FORMATS = "rules", "id"
 
 
 def export(results: Nested[AnyRecord], format: str = "text") -> str:
     """The text of a file that holds a result, or nested results, in another language.
 
-    `format` is "text", "latex", "mathematica", "form", "python" or "c"; any other raises ValueError. A name
-    that the language cannot take is replaced, and a comment says by what. docs/reconstruction.md tells how
-    each file is used.
+    `format` is "text", "latex", "mathematica", "form", "python" or "c". A name that the language cannot take
+    is replaced, and a comment says by what. For what `solve` gives, with unknowns such as "f[2,1]", there are
+    also "rules" for Mathematica and "id" for FORM, which refuse such a name. Any other format raises
+    ValueError. docs/reconstruction.md tells how each file is used.
 
     >>> from reconstruct import rational_function
     >>> results = rational_function(lambda x, y: {"a": x / (x + y), "b": [y**2, 0]}, ["x", "y"])
@@ -48,6 +51,8 @@ def export(results: Nested[AnyRecord], format: str = "text") -> str:
     """
     if format not in get_args(Format):
         raise ValueError(f"unknown format {format!r}: use one of {', '.join(get_args(Format))}")
+    if format in TABLE_FORMATS:
+        return table_text(results, format)
     from reconstruct.printing import c, form, latex, mathematica, python, text
 
     writers = {
@@ -59,6 +64,50 @@ def export(results: Nested[AnyRecord], format: str = "text") -> str:
         "c": c,
     }
     return str(writers[format].write(_document(results)))
+
+
+def table_text(solution: Any, format: str, parameter: str | None = None) -> str:
+    """The rules of {unknown: {free unknown: coefficient}}. With a `parameter`, a coefficient is a series."""
+    from reconstruct.printing.document import TableDocument
+
+    rows = solution.values() if isinstance(solution, dict) else [None]
+    if not all(isinstance(row, dict) for row in rows):
+        raise TypeError("a table needs what solve gives: {unknown: {free unknown: coefficient}}")
+    unknowns = list(dict.fromkeys(name for key, row in solution.items() for name in (key, *row)))
+    if odd := [name for name in unknowns if not isinstance(name, str)]:
+        raise TypeError(f"the unknowns of a table must be text, such as 'f[2,1]', not {odd[0]!r:.60}")
+    document = _document(solution)
+    terms: dict[str, list[Node]] = {name: [] for name in solution}
+    for (unknown, free, *power), place in document.shape.paths():
+        if len(power) != bool(parameter):
+            raise TypeError("each coefficient in a table must be one result")
+        formula, behind = document.formulas[place], [((parameter, k), 1) for k in power if k] + [(free, 1)]
+        [first, *others] = terms_of(formula)
+        if others:
+            first = ProductNode(Fraction(1), [(formula, 1)])
+        if first.constant:
+            terms[unknown].append(ProductNode(first.constant, [*first.factors, *behind]))
+    # A free unknown needs no rule, and one for it would never let FORM's `repeat` end.
+    formulas = {
+        name: SumNode(found or [ProductNode(Fraction(0), [])])
+        for name, found in terms.items()
+        if [(term.constant, term.factors) for term in found] != [(1, [(name, 1)])]
+    }
+    variables = [*document.variables, *filter(None, [parameter])]
+    return _table_writer(format)(TableDocument(variables, unknowns, formulas))
+
+
+def check_table(variables: Sequence[str], unknowns: Sequence[str], format: str) -> None:
+    """Raise the ValueError that `table_text` would for one of these names."""
+    from reconstruct.printing.document import TableDocument
+
+    _table_writer(format)(TableDocument(variables, unknowns, {}))
+
+
+def _table_writer(format: str) -> Callable[[TableDocument], str]:
+    from reconstruct.printing import form, mathematica
+
+    return mathematica.write_table if format == "rules" else form.write_table
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,20 @@ Unknowns are columns, and the lowest column is eliminated first. As in Laporta's
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import copy
+from collections.abc import Callable, Iterable, Sequence
 from heapq import heapify, heappop, heappush
 
+import numpy as np
+from numpy.typing import NDArray
+
 from reconstruct.expressions.operands import MINUS_ONE, ZERO
-from reconstruct.expressions.tape import TapeWriter
+from reconstruct.expressions.tape import StepTape, TapeWriter
+from reconstruct.sources.equations import SparseRows
 
 SparseRow = dict[int, int]
+Report = Callable[[int, int], None]
+"""It is told how many rows are done, and of how many."""
 
 # A solved unknown is put in at once if its row has at most this many terms, and else only when it leads.
 # Short rows make a redundant equation cheap. Putting in long ones too would fill a band matrix.
@@ -22,14 +29,23 @@ _SHORT = 24
 class Elimination:
     """`rows[column]` gives that unknown as a combination of later ones. Entries are residues other than 0."""
 
-    def __init__(self, prime: int) -> None:
-        self.prime = prime
+    def __init__(self, equations: SparseRows, width: int, values: list[int], prime: int) -> None:
+        """The entries of the equations are places in `values`, and there are `width` columns."""
+        self._equations, self._width, self._values, self.prime = equations, width, values, prime
         self.rows: dict[int, SparseRow] = {}
         self._equation: dict[int, int] = {}
         self._sources: dict[int, list[int]] = {}
 
-    def add(self, number: int, row: SparseRow) -> None:
-        """Take in an equation, whose row is used up."""
+    def add_all(self, numbers: NDArray[np.int64], report: Report) -> None:
+        """Take in these equations, in this order."""
+        for done, number in enumerate(numbers.tolist(), 1):
+            self._add(number)
+            if not done % 64 or done == len(numbers):
+                report(done, len(numbers))
+
+    def _add(self, number: int) -> None:
+        values, entries = self._values, self._entries()
+        row = {column: entries[k] for column, k in self._equations.row(number) if values[k]}
         sources: list[int] = []
         self._reduce(row, sources, leading=True, limit=_SHORT, refresh=True)
         if row:
@@ -37,11 +53,21 @@ class Elimination:
             self.rows[column] = self._solved(row.pop(column), row)
             self._equation[column], self._sources[column] = number, sources
 
-    def solutions(self, wanted: Iterable[int]) -> dict[int, SparseRow]:
+    def _entries(self) -> Sequence[int]:
+        """What a row holds for each entry of the equations."""
+        return self._values
+
+    def pivots(self) -> bytes:
+        """For each column, 1 if it is solved for, and 0 if it is free."""
+        return bytes(column in self.rows for column in range(self._width))
+
+    def solutions(self, wanted: Iterable[int], report: Report) -> dict[int, SparseRow]:
         """Those of the columns that are not free, in terms of the free ones."""
         columns = sorted(self.rows.keys() & wanted, reverse=True)
-        for column in columns:
+        for done, column in enumerate(columns, 1):
             self._reduce(self.rows[column], self._sources[column], leading=False, limit=None, refresh=True)
+            if not done % 64 or done == len(columns):
+                report(done, len(columns))
         return {column: self.rows[column] for column in columns}
 
     def equations_behind(self, columns: Iterable[int]) -> set[int]:
@@ -92,10 +118,18 @@ class Elimination:
 class RecordedElimination(Elimination):
     """Entries are operands of a tape, whose `values` at the point decide what is zero."""
 
-    def __init__(self, prime: int, writer: TapeWriter, values: list[int]) -> None:
-        """`values` has one for each step so far. No entry may be a constant."""
-        super().__init__(prime)
-        self._writer, self._values = writer, values
+    def __init__(
+        self, equations: SparseRows, width: int, values: list[int], prime: int, writer: TapeWriter
+    ) -> None:
+        """It goes on from a copy of the writer, of whose steps the entries are. None may be a constant."""
+        super().__init__(equations, width, values[: writer.count], prime)
+        self._writer = copy.deepcopy(writer)
+
+    def tape(self, outputs: list[int]) -> StepTape:
+        return self._writer.finished(outputs)
+
+    def _entries(self) -> Sequence[int]:
+        return range(len(self._values))
 
     def _add_multiple(self, row: SparseRow, factor: int, source: SparseRow, columns: list[int]) -> None:
         p, values, append = self.prime, self._values, self._writer.append

@@ -11,7 +11,7 @@ from reconstruct.errors import BudgetError
 from reconstruct.expressions.box import Expressions, as_box
 from reconstruct.expressions.factors import polynomial_hints
 from reconstruct.field.primes import check_integer, generator
-from reconstruct.functions import FunctionOptions, rational_function
+from reconstruct.functions import FormulaOptions, FunctionOptions, collected, rational_function
 from reconstruct.multivariate.lines import MAX_DEGREE, formula_limit
 from reconstruct.probing.boxes import Box, Pointwise, SequenceBox, SingleBox
 from reconstruct.probing.jobs import JobSettings, probing, read_variables, with_retries
@@ -38,14 +38,14 @@ def laurent(
     variables: Sequence[str],
     parameter: str,
     order: int,
-    **options: Unpack[FunctionOptions],
+    **options: Unpack[FormulaOptions],
 ) -> Nested[Series]: ...
 def laurent(
     box: Box | Expressions,
     variables: Sequence[str],
     parameter: str,
     order: int,
-    **options: Unpack[FunctionOptions],
+    **options: Unpack[FormulaOptions],
 ) -> object:
     """{k: c_k} of box = Σ c_k·parameter^k, from the leading power up to and including `order`.
 
@@ -60,11 +60,18 @@ def laurent(
     count evaluations of `box`: one value of the coefficients takes a + b + 2 of them, where a and b are the
     degrees in the parameter without factors such as 2·parameter - 1. Hints are about the coefficients.
     """
+    names = read_variables(variables)
+    if strangers := options.keys() - FormulaOptions.__optional_keys__:
+        raise TypeError(f"laurent() got an unexpected keyword argument {min(strangers)!r}")
+    box, names, arranged = collected(box, names, options.pop("collect", None))
+    return arranged(_expanded(box, names, parameter, order, options))
+
+
+def _expanded(
+    box: Box | Expressions, names: tuple[str, ...], parameter: str, order: int, options: FunctionOptions
+) -> object:
     from reconstruct.sources.expansion import CoefficientBox, learn_dependence
 
-    names = read_variables(variables)
-    if strangers := options.keys() - FunctionOptions.__optional_keys__:
-        raise TypeError(f"laurent() got an unexpected keyword argument {min(strangers)!r}")
     if (parameter := getattr(parameter, "name", parameter)) not in names:
         raise ValueError(
             f"the parameter {parameter!r:.40} is not one of the variables ({', '.join(names):.200})"
@@ -75,7 +82,7 @@ def laurent(
     given: dict[str, Any] = {name: value for name, value in options.items() if name in JobSettings._fields}
     job = JobSettings(**given)
     seed, size, max_probes, max_primes = job.seed, job.batch_size, job.max_probes, job.max_primes
-    with probing(f"laurent in {parameter} to order {order}", box, names, job) as (prober, primes):
+    with probing(series_kind(parameter, order), box, names, job) as (prober, primes):
         limit = max(formula_limit(box) or MAX_DEGREE, sum(options.get("degrees") or ()))
         outputs = with_retries(
             prober, lambda _, rng: learn_dependence(prober, place, primes.uniform(rng), limit, rng)
@@ -113,6 +120,11 @@ def laurent(
         probes = prober.count + inner.nodes * functions[0].probes
         results = (RationalFunction(others, f.constant, f._parts, probes) for f in functions)
         return prober.shaped([dict(zip(powers, results, strict=False)) for powers in inner.powers])
+
+
+def series_kind(parameter: str, order: int) -> str:
+    """What a store calls the job."""
+    return f"laurent in {parameter} to order {order}"
 
 
 def _lowest_part(polynomial: fmpq_mpoly, place: int) -> fmpq_mpoly:

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, TypeVar, Unpack
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
+from reconstruct.expressions.box import TapeBox
 from reconstruct.field.primes import generator
 from reconstruct.functions import FunctionOptions, rational_function
-from reconstruct.probing.jobs import read_variables
-from reconstruct.probing.scheduling import check_scheduling
+from reconstruct.probing.jobs import JobSettings, read_variables
+from reconstruct.probing.prober import Prober
 from reconstruct.probing.store import Store
 from reconstruct.results.function import RationalFunction
-from reconstruct.sources.series import laurent
+from reconstruct.sources.series import laurent, series_kind
+
+if TYPE_CHECKING:
+    from reconstruct.sources.equations import PackedEquations
 
 U = TypeVar("U", bound=Hashable)
 
@@ -37,7 +41,8 @@ def solve(
     A right-hand side is one more unknown, put last. If it comes out as {}, which is 0, there is no solution.
 
     The pivots and the equations that matter are learnt at one random point, and confirmed by a second
-    elimination modulo another prime. Probes then replay only the steps that the wanted unknowns need. The
+    elimination modulo another prime. Probes then replay only the steps that the wanted unknowns need. A
+    `store` keeps those steps too, so that a resumed job does not eliminate again. The
     `options` and the errors are those of `rational_function`. An unknown that is not listed, or a coefficient
     that cannot be read, raises ValueError or TypeError with the number of its equation.
     """
@@ -47,7 +52,7 @@ def solve(
 
 
 def solved(
-    equations: Iterable[Mapping[U, Any]],
+    equations: Iterable[Mapping[U, Any]] | PackedEquations,
     unknowns: Iterable[U],
     variables: Sequence[str],
     wanted: Iterable[U] | None,
@@ -55,10 +60,13 @@ def solved(
     options: dict[str, Any],
 ) -> dict[U, dict[U, Any]]:
     """As `solve`. Given a parameter and an order, each coefficient is what `laurent` gives."""
+    from reconstruct.sources.learnt import KeptSystem
     from reconstruct.sources.systems import LinearSystem
 
     names = read_variables(variables)
-    check_scheduling(options.get("executor"), options.get("progress"))
+    job = JobSettings(**{name: value for name, value in options.items() if name in JobSettings._fields})
+    seed = job.checked_seed()
+    one: Any = laurent("1", names, *series) if series else None
     if isinstance(unknowns, str | set | frozenset):
         raise TypeError("unknowns must be a sequence, since their order decides which stay free")
     if isinstance(equations, Mapping | str) or isinstance(wanted, str):
@@ -72,23 +80,32 @@ def solved(
         raise ValueError(f"{missing[0]!r:.80} is wanted, but is not among the unknowns")
 
     # A box learns the prime from its arguments, so it needs at least one.
-    system = LinearSystem(equations, columns, names or ("_",))
-    points = system.points(options.get("seed", 0))
-    learnt = system.learn([columns[unknown] for unknown in asked], points, options.get("progress"))
-    if isinstance(options.get("store"), Store):
+    arguments, places = names or ("_",), [columns[unknown] for unknown in asked]
+    system = LinearSystem(equations, columns, arguments, job.progress)
+    # The probes in an open store are found by the digest of the tape, so it must stay what it was.
+    system.records_in_python = isinstance(job.store, Store)
+    with job.opened_store(series_kind(*series) if series else "rational_function", arguments) as store:
+
+        def claim(box: TapeBox) -> None:
+            if store is not job.store:
+                Prober(box, len(arguments), seed, job.max_probes, store=store).check_store(job.prime_bits)
+
+        kept = KeptSystem(store, f"{seed:x}/{system.digest(places)}", claim) if store else None
+        learnt = system.learn(places, system.points(seed), kept)
+    del system
+    if isinstance(job.store, Store):
         # An open store tells boxes apart by their seeds, and other wanted unknowns make another box.
-        options["seed"] = generator(options.get("seed", 0), f"{learnt.box.tape.digest:x}").getrandbits(64)
+        options["seed"] = generator(seed, f"{learnt.box.tape.digest:x}").getrandbits(64)
     functions: Any = []
     if series:
-        one: Any = laurent("1", names, *series)
         if learnt.entries:
             functions = laurent(learnt.box, names, *series, **options)
     else:
         if learnt.entries:
-            found: Any = rational_function(learnt.box, names or ("_",), **options)
+            found: Any = rational_function(learnt.box, arguments, **options)
             functions = found if names else [RationalFunction((), f.constant, {}, f.probes) for f in found]
         one = RationalFunction(names, Fraction(1), {}, functions[0].probes if functions else 0)
-    result = {u: {} if columns[u] in learnt.pivots else {u: one} for u in asked}
+    result = {u: {} if learnt.pivots[columns[u]] else {u: one} for u in asked}
     for (column, free), function in zip(learnt.entries, functions, strict=True):
         result[order[column]][order[free]] = function
     return result

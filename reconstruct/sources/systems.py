@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
-import copy
+import hashlib
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from reconstruct.errors import SingularError
-from reconstruct.expressions.box import TapeBox
-from reconstruct.expressions.compiler import Compiler
 from reconstruct.expressions.denominators import denominators
-from reconstruct.expressions.objects import compiled
 from reconstruct.field.primes import generator, random_prime
 from reconstruct.probing.scheduling import Progress
 from reconstruct.results.record import polynomial_context
-from reconstruct.shapes import Shape
 from reconstruct.sources.elimination import Elimination, RecordedElimination, SparseRow
+from reconstruct.sources.equations import PackedEquations, on_one_tape
+from reconstruct.sources.learnt import KeptSystem, LearntSystem
+
+if TYPE_CHECKING:
+    from reconstruct.sources.kernels import CompiledElimination
 
 # Whatever `prime_bits` is: a pivot of degree d vanishes by chance with probability d/2^61.
 _LEARNING_BITS = 62
 _ATTEMPTS = 6
+# Python takes about 5 µs for each term of a sparse system, and numba half a second to start.
+_MOST_TERMS_IN_PYTHON = 50_000
 
 
 class FieldPoint(NamedTuple):
@@ -27,115 +33,104 @@ class FieldPoint(NamedTuple):
     coordinates: list[int]
 
 
-class LearntSystem(NamedTuple):
-    """`box` gives one coefficient for each of the `entries`: a wanted column and a free one."""
-
-    box: TapeBox
-    entries: list[tuple[int, int]]
-    pivots: set[int]
-    equations_used: int
-
-
 class LinearSystem:
     """Equations whose coefficients are steps of one tape, and whose unknowns are numbered in their order."""
 
     def __init__(
         self,
-        equations: Iterable[Mapping[Any, Any]],
+        equations: Iterable[Mapping[Any, Any]] | PackedEquations,
         columns: Mapping[Hashable, int],
         variables: Sequence[str],
+        progress: Progress | None = None,
     ) -> None:
-        compiler = Compiler(variables)
-        self._writer, self._width = compiler.writer, len(variables)
-        known: dict[str | int, int] = {}
-
-        def operand(coefficient: Any) -> int:
-            plain = type(coefficient) in (str, int)
-            if plain and coefficient in known:
-                return known[coefficient]
-            if isinstance(value := compiled(coefficient, compiler), list | dict):
-                raise ValueError("it must be one expression")
-            found = self._writer.lifted(compiler.operand(value))
-            if plain:
-                known[coefficient] = found
-            return found
-
-        rows = []
-        for number, equation in enumerate(equations, 1):
-            if not isinstance(equation, Mapping):
-                raise TypeError(
-                    f"equation {number} must map unknowns to coefficients, but is {type(equation).__name__}"
-                )
-            row = {}
-            for unknown, coefficient in equation.items():
-                if unknown not in columns:
-                    raise ValueError(
-                        f"equation {number} has {unknown!r:.80}, which is not among the unknowns"
-                    )
-                try:
-                    row[columns[unknown]] = operand(coefficient)
-                except (TypeError, ValueError) as error:
-                    raise type(error)(f"equation {number}, coefficient of {unknown!r:.80}: {error}") from None
-            rows.append(row)
-        self._rows = sorted(filter(None, rows), key=lambda row: (-min(row), len(row), -sum(row)))
+        self._progress = progress or (lambda *_: None)
+        self._rows, compiler = on_one_tape(equations, columns, variables, progress)
+        self._writer, self._variables, self._width = compiler.writer, len(variables), len(columns)
+        self._order = self._rows.simplest_first()
         self._coefficients = self._writer.finished([])
         self._hints = denominators(compiler, polynomial_context(variables))
+        self.records_in_python = False
+        """Whether a large system gets the very tape that Python writes, as it did in release 0.2."""
+
+    def digest(self, wanted: Sequence[int]) -> str:
+        """Of all that decides what `learn` gives, but for the points."""
+        found = hashlib.sha256(f"{self._coefficients.digest:x} {self._width} {len(self._order)}".encode())
+        for numbers in (*self._rows, np.unique(np.array(wanted, np.int32))):
+            found.update(numbers.astype(numbers.dtype.newbyteorder("<"), copy=False).data)
+        return found.hexdigest()[:32]
 
     def points(self, seed: int) -> Iterator[FieldPoint]:
         """They depend on the coefficients, so that none can have been built from the prime."""
         rng = generator(seed, f"elimination {self._coefficients.digest:x}")
         for _ in range(2 * _ATTEMPTS):
             prime = random_prime(rng, _LEARNING_BITS)
-            yield FieldPoint(prime, [rng.randrange(1, prime) for _ in range(self._width)])
+            yield FieldPoint(prime, [rng.randrange(1, prime) for _ in range(self._variables)])
 
     def learn(
-        self, wanted: Sequence[int], points: Iterator[FieldPoint], progress: Progress | None = None
+        self, wanted: Sequence[int], points: Iterator[FieldPoint], kept: KeptSystem | None = None
     ) -> LearntSystem:
         """Points are taken in pairs, until the second of a pair confirms what the first has shown."""
+        earlier, confirmed = kept.recall(self._hints) if kept else (None, False)
+        if earlier and confirmed:
+            return earlier
         for first, second in zip(points, points, strict=False):
-            if (values := self._coefficients.all_values(first.coordinates, first.prime)) is None:
+            if (learnt := earlier or self._learnt_at(first, wanted)) is None:
                 continue
-            whole = self._eliminated(values, first.prime, "eliminating", progress)
-            used = whole.equations_behind(whole.solutions(wanted))
-            learnt = self._recorded(used, wanted, values, first.prime, set(whole.rows))
-            del whole
-            if self._confirms(learnt, wanted, second, progress):
+            if kept and not earlier:
+                kept.keep(learnt)
+            earlier = None
+            if self._confirms(learnt, wanted, second):
+                if kept:
+                    kept.confirm()
                 return learnt
         raise SingularError("a coefficient of the system divides by zero at every point tried")
 
-    def _eliminated(
-        self, values: list[int], prime: int, stage: str, progress: Progress | None
-    ) -> Elimination:
-        elimination = Elimination(prime)
-        for number, row in enumerate(self._rows):
-            elimination.add(number, {column: values[k] for column, k in row.items() if values[k]})
-            if progress and (number % 256 == 255 or number + 1 == len(self._rows)):
-                progress(stage, number + 1, len(self._rows))
-        return elimination
+    def _elimination(self, values: list[int], prime: int) -> Elimination | CompiledElimination:
+        if compiled := self._compiled():
+            return compiled(self._rows, self._width, values, prime)
+        return Elimination(self._rows, self._width, values, prime)
 
-    def _recorded(
-        self, used: set[int], wanted: Sequence[int], values: list[int], prime: int, pivots: set[int]
-    ) -> LearntSystem:
-        writer = copy.deepcopy(self._writer)
-        elimination = RecordedElimination(prime, writer, values[: writer.count])
-        for number in sorted(used):
-            elimination.add(number, {column: k for column, k in self._rows[number].items() if values[k]})
-        operands = _flat(elimination.solutions(wanted))
-        tape = writer.finished(list(operands.values())).pruned()
-        box = TapeBox(tape, Shape(list(range(len(operands))), len(operands)), self._hints)
-        return LearntSystem(box, list(operands), pivots, len(used))
+    def _recording(self, values: list[int], prime: int) -> RecordedElimination | CompiledElimination:
+        if not self.records_in_python and (compiled := self._compiled()):
+            return compiled(self._rows, self._width, values, prime, self._coefficients)
+        return RecordedElimination(self._rows, self._width, values, prime, self._writer)
 
-    def _confirms(
-        self, learnt: LearntSystem, wanted: Sequence[int], point: FieldPoint, progress: Progress | None
-    ) -> bool:
+    def _compiled(self) -> type[CompiledElimination] | None:
+        if len(self._rows.columns) <= _MOST_TERMS_IN_PYTHON:
+            return None
+        from reconstruct.sources import kernels
+
+        return kernels.CompiledElimination if kernels.COMPILED else None
+
+    def _solutions(
+        self, elimination: Elimination | CompiledElimination, numbers: Any, wanted: Sequence[int], stage: str
+    ) -> dict[int, SparseRow]:
+        self._progress(stage, 0, len(numbers))
+        elimination.add_all(numbers, partial(self._progress, stage))
+        return elimination.solutions(wanted, partial(self._progress, f"{stage}, back substitution"))
+
+    def _learnt_at(self, point: FieldPoint, wanted: Sequence[int]) -> LearntSystem | None:
+        if (values := self._coefficients.all_values(point.coordinates, point.prime)) is None:
+            return None
+        whole = self._elimination(values, point.prime)
+        used = whole.equations_behind(self._solutions(whole, self._order, wanted, "eliminating"))
+        pivots = whole.pivots()
+        del whole
+        recorded, numbers = self._recording(values, point.prime), self._order[np.isin(self._order, [*used])]
+        operands = _flat(self._solutions(recorded, numbers, wanted, "recording"))
+        tape = recorded.tape(list(operands.values())).pruned()
+        return LearntSystem.of(tape, self._hints, list(operands), pivots, len(used))
+
+    def _confirms(self, learnt: LearntSystem, wanted: Sequence[int], point: FieldPoint) -> bool:
         """Whether all equations, eliminated afresh, have the same pivots and give what the tape gives."""
-        tape = learnt.box.tape
         values = self._coefficients.all_values(point.coordinates, point.prime)
-        if values is None or (replayed := tape.all_values(point.coordinates, point.prime)) is None:
+        replayed, valid = learnt.box.tape.run(np.array([point.coordinates], np.uint64).T, point.prime)
+        if values is None or not valid.all():
             return False
-        whole = self._eliminated(values, point.prime, "confirming", progress)
-        expected = dict(zip(learnt.entries, (replayed[k] for k in tape.outputs.tolist()), strict=True))
-        return whole.rows.keys() == learnt.pivots and _flat(whole.solutions(wanted)) == expected
+        whole = self._elimination(values, point.prime)
+        found = _flat(self._solutions(whole, self._order, wanted, "confirming"))
+        expected = dict(zip(learnt.entries, replayed[:, 0].tolist(), strict=True))
+        return whole.pivots() == learnt.pivots and found == expected
 
 
 def _flat(rows: dict[int, SparseRow]) -> dict[tuple[int, int], int]:

@@ -70,6 +70,7 @@ class Interpolator:
         self.first = Sequences(self.prober, field, self.variables, self.degree, rng)
         self.prefers_grids = dense
         self._later: list[tuple[Sequences, Sample]] = []
+        self._found, self._count = 0, len(outputs)
 
     def solve(self, outputs: list[Output]) -> None:
         """It may be called again after a `Pause`."""
@@ -240,6 +241,10 @@ class Interpolator:
         if [polynomial.degree for polynomial in polynomials] != [d for d in output.degrees if d]:
             raise Unlucky("the degrees differ from those on the first line")
         output.finish(dict(zip(polynomials, signs, strict=False)))
+        # Among thousands of outputs, most need no new probe, and the job would seem to stand still.
+        self._found += 1
+        if self.prober.progress and not self._found % 256:
+            self.prober.progress("results found", self._found, self._count)
 
     def _prime(self, index: int) -> tuple[Sequences, Sample]:
         """The probes of a later prime, with two random points to check them."""

@@ -9,29 +9,11 @@ import pytest
 
 import reconstruct
 from reconstruct.command import files
-from reconstruct.command.job import main
 from reconstruct.sources.kira import read_kira
 from tests.helpers import gzipped
 from tests.reconstruct.sources.test_solving import BOX
 
 TADPOLE = "f[3]*(4*m)\nf[2]*(4-d)\n\n\nf[2]*(m)\nf[ 2 ]*m\nf[1]*(2-d)\n"
-
-
-@pytest.fixture
-def run(tmp_path, capsys, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(content, *flags, status=0):
-        (tmp_path / "in").write_bytes(content.encode() if isinstance(content, str) else content)
-        try:
-            found = main(["in", *flags])
-        except SystemExit as stop:
-            found = stop.code
-        out, err = capsys.readouterr()
-        assert (found, out if status else err) == (status, "")
-        return err if status else out
-
-    return run
 
 
 @pytest.mark.parametrize(
@@ -55,6 +37,9 @@ def run(tmp_path, capsys, monkeypatch):
             ["--solve", "--wanted", "f[ 3],f[1]"],
             "f[3] = ((d - 2)*(d - 4)/(8*m^2))*f[1];\nf[1] = (1)*f[1];\n",
         ),
+        ("f[2]\nf[1]*(x)\nf[2]\n", ["--solve", "--wanted", "f[2]"], "f[2] = (-x/2)*f[1];\n"),
+        (TADPOLE, ["--solve", "--wanted", "f[2]", "--set", "d=4-2*e,m=1"], "f[2] = (-(e - 1))*f[1];\n"),
+        (TADPOLE, ["--solve", "--wanted", "f[3]", "--set", "d=3", "--set", "m=1"], "f[3] = (-1/8)*f[1];\n"),
         (TADPOLE, ["--solve", "--wanted", "f[2]", "--series", "d", "0"], "f[2] = ((-1/m)*d^(0))*f[1];\n"),
         (
             "9*(x)\n10*(2)\n\n3*(1)",
@@ -122,11 +107,41 @@ def test_the_box_in_kiras_format():
         ("f[1]*(x)\n\nf[2]*(x", ["--solve"], "line 3: this bracket"),
         ("f[1]*(x)+f[2]*(y)", ["--solve"], "its own line"),
         (TADPOLE, ["--solve", "--wanted", "f[4]"], "'f[4]' is wanted"),
+        (TADPOLE, ["--solve", "--wanted", "f[4"], "--wanted: expected an integral"),
+        (TADPOLE, ["--solve", "--wanted", ""], "--wanted: there is no unknown"),
+        (TADPOLE, ["--solve", "--wanted", "missing.txt"], "missing.txt: No such file"),
+        (TADPOLE, ["--solve", "--wanted", "list", "-o", "list"], "list is an input"),
+        (TADPOLE, ["--solve", "--set", "d=f[1]"], "f[1] is an unknown"),
+        (TADPOLE, ["--solve", "--collect", "f"], "not for --solve"),
+        (TADPOLE, ["--solve", "--rules", "table"], "not for --solve"),
+        ("f[1]*\n", ["--solve"], "line 1: the expression is empty"),
+        ("f[1]\n*(x)\n", ["--solve"], "line 2: expected an integral"),
+        ("x", ["--format", "id"], "needs --solve"),
     ],
 )
 def test_bad_input(run, content, flags, message):
     error = run(content, *flags, status=2)
     assert error.startswith("reconstruct: ") and message in error and error.count("\n") == 1
+
+
+def test_a_system_is_read_in_pieces_and_has_no_limit(run, monkeypatch):
+    text = "# a comment, with a *\r\n" + TADPOLE.replace("\n", "\r\n").replace("4-d", "4−d")
+    expected = run(TADPOLE, "--solve")
+    monkeypatch.setattr(files, "MAX_CHARACTERS", 10)
+    for size in 2, 3, 7, 1000:
+        monkeypatch.setattr(files, "_PIECE", size)
+        for content in text.encode("utf-8-sig"), text.encode("utf-16"), gzipped(text.encode()):
+            assert run(content, "--solve") == expected
+        assert "line 9: this bracket" in run(text + "f[1]*(", "--solve", status=2)
+        assert "byte 9" in run(b"f[1]*(x)\xe2\x88", "--solve", status=2)
+        assert "cut short" in run(gzipped(text.encode())[:-5], "--solve", status=2)
+
+
+@pytest.mark.parametrize("listed", ["f[3]\r\n\r\nf[ 1 ]  # a master\r\n", "{f[3],\n f[1]}", "f[3], f[1],"])
+def test_the_wanted_unknowns_in_a_file(run, tmp_path, listed):
+    (tmp_path / "list").write_text(listed)
+    expected = run(TADPOLE, "--solve", "--wanted", "f[3],f[1],f[2]")
+    assert run(TADPOLE, "--solve", "--wanted", "list", "--wanted", "f[2]") == expected
 
 
 def test_a_file_past_the_limit(run, monkeypatch):
