@@ -15,6 +15,7 @@ class Scope(NamedTuple):
     legs: int
     """It is 0 for formulas in parameters."""
     heavy: bool = False
+    strings: bool = False
 
 
 class Preamble(NamedTuple):

@@ -36,12 +36,23 @@ def ball_values(recursion: BasisSum, limbs: int, threads: int, kinematics: Kinem
     if recursion.vanishes:
         return [acb(0)] * recursion.outputs
     table = recursion.table(BallBasis(source, recursion.polarized, limbs, threads))
-    return [_ball(row.tolist()) for row in table]
+    return [ball_of(row.tolist()) for row in table]
 
 
-def _ball(row: list[float]) -> acb:
+def ball_of(row: list[float]) -> acb:
     around = arb(0, row[-1]) if math.isfinite(sum(row)) else arb("nan")
     return acb(sum(row[:-1:2], around), sum(row[1::2], around))
+
+
+def rows_of(values: Iterable[acb], limbs: int) -> Balls:
+    def row(rest: acb) -> Iterator[float]:
+        for _ in range(limbs):
+            limb = complex(rest) if rest.is_finite() else complex("nan")
+            yield from (limb.real, limb.imag)
+            rest -= limb
+        yield 2 * float(rest.abs_upper())
+
+    return np.array([list(row(value)) for value in values])
 
 
 class BallBasis:
@@ -112,14 +123,7 @@ class BallBasis:
         return self.paired(table[list(signs)], self._rows(map(acb, signs.values())))
 
     def _rows(self, values: Iterable[acb]) -> Balls:
-        def row(rest: acb) -> Iterator[float]:
-            for _ in range(self._limbs):
-                limb = complex(rest) if rest.is_finite() else complex("nan")
-                yield from (limb.real, limb.imag)
-                rest -= limb
-            yield 2 * float(rest.abs_upper())
-
-        return np.array([list(row(value)) for value in values])
+        return rows_of(values, self._limbs)
 
     def _sums(
         self, table: Balls, lanes: int, terms: int, factors: Callable[..., NDArray[np.uint64]]

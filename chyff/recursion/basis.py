@@ -56,6 +56,22 @@ def rank(alpha: Sequence[int]) -> int:
     )
 
 
+def momentum_kernel(
+    values: Sequence[Scalar], inner: range, factor: Callable[..., Scalar], dot: Callable[..., Scalar]
+) -> list[Scalar]:
+    """S times a table, where `factor(j, set)` stands for k_j·(k_1 + k_set)."""
+    table = dict(zip(permutations(inner), values, strict=True))
+    for r in reversed(range(len(inner))):
+        table = {
+            word: dot(
+                [factor(word[r], frozenset(word[:k])) for k in range(r + 1)],
+                [table[(*word[:k], word[r], *word[k:r], *word[r + 1 :])] for k in range(r + 1)],
+            )
+            for word in table
+        }
+    return list(table.values())
+
+
 class PlainBasis:
     """The `Basis` of lists of scalars."""
 
@@ -81,16 +97,8 @@ class PlainBasis:
                 [source.kk(leg, other) for other in (1, *before)], [source.one] * (len(before) + 1)
             )
 
-        table = dict(zip(permutations(self.inner), amplitudes, strict=True))
-        for r in reversed(range(len(self.inner))):
-            table = {
-                word: source.dot(
-                    [factor(word[r], frozenset(word[:k])) for k in range(r + 1)],
-                    [table[(*word[:k], word[r], *word[k:r], *word[r + 1 :])] for k in range(r + 1)],
-                )
-                for word in table
-            }
-        return [source.dot((value,), (source.minus_one,)) for value in table.values()]
+        table = momentum_kernel(amplitudes, self.inner, factor, source.dot)
+        return [source.dot((value,), (source.minus_one,)) for value in table]
 
     def paired(self, lefts: list[Scalar], rights: list[Scalar]) -> list[Scalar]:
         return [self.source.dot(lefts, rights)]

@@ -53,17 +53,24 @@ def rounded_values(
     calculation: Calculation, point: RoundedPoint, run: Run, estimate: bool = True
 ) -> list[RoundedValue]:
     """PoleError if the repaired point is a pole. Without `estimate`, the `rounding` of each value is NaN."""
+    return with_errors(partial(_accurate, calculation), point, run, calculation.slow, estimate)
+
+
+def with_errors(
+    accurate: Callable[..., list[acb]], point: RoundedPoint, run: Run, slow: bool, estimate: bool
+) -> list[RoundedValue]:
+    """From a function like `_accurate`, at the point and at its neighbours."""
     run = run.derived(point.to_json())
-    if run.progress and calculation.slow:
+    if run.progress and slow:
         run.progress("the value in ball arithmetic", 0, None)
-    values = _accurate(calculation, point, run)
-    count, margin = (_FEWER_NEIGHBOURS, _WIDER_MARGIN) if calculation.slow else (_NEIGHBOURS, _MARGIN)
+    values = accurate(point, run)
+    count, margin = (_FEWER_NEIGHBOURS, _WIDER_MARGIN) if slow else (_NEIGHBOURS, _MARGIN)
     changes = [0.0 if estimate else math.nan] * len(values)
     for index, neighbour in enumerate(point._neighbours(count * estimate)):
-        if run.progress and calculation.slow:
+        if run.progress and slow:
             run.progress("the effect of rounding", index, count)
         try:
-            moved = _accurate(calculation, neighbour, run.derived("neighbour", index), values)
+            moved = accurate(neighbour, run.derived("neighbour", index), values)
         except PoleError:
             changes = [math.inf] * len(values)
             break

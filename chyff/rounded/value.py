@@ -49,6 +49,11 @@ class RoundedValue(complex):
             return 0 if doubt else 15
         return min(15, math.floor(math.log10(abs(self)) - math.log10(doubt))) if doubt else 15
 
+    def __float__(self) -> float:
+        if self.imag:
+            raise TypeError(f"the value {self} is complex, so it is no float")
+        return self.real
+
     def __reduce__(self) -> tuple[Any, ...]:
         return RoundedValue, (complex(self), self.error, self.rounding)
 
