@@ -29,6 +29,7 @@ from chyff.recursion.amplitudes import Recursion
 from chyff.recursion.threads import share
 from chyff.rounded.arrays import FloatAmplitude, FloatValues
 from chyff.rounded.quantities import quantity_values
+from chyff.rounded.traced import takes_helicities
 from chyff.subjects.commands import ask
 from chyff.subjects.orders import Orders
 from chyff.subjects.requests import Request
@@ -205,7 +206,7 @@ class _Job:
 def _check_options(request: Request, options: PointOptions, each_has_helicities: bool) -> bool:
     """Refuse now what every point would refuse. Returns whether the theory takes helicities."""
     subject, recursion, legs = request.subject, request.quantity.recursion, request.subject.legs
-    polarized = not isinstance(recursion, Recursion) or recursion.polarized
+    polarized = not isinstance(recursion, Recursion) or takes_helicities(recursion)
     bare = subject.line is not None and not subject.line.polarized
     if massive := bool(squared_mass(options.mass, options.mass_squared, Field(None))):
         subject.check_mass()

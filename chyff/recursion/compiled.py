@@ -5,6 +5,7 @@ The lanes of a tape are different points, or relabellings of one point.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache, partial
 from itertools import pairwise
 from math import factorial
@@ -96,6 +97,9 @@ class CompiledBasis:
             work, (slice(start, start + step) for start in range(0, len(labels), step)), self._threads, report
         )
         return outputs.ravel()
+
+    def changed(self, change: Callable[[NumberSource], NumberSource]) -> CompiledBasis:
+        return CompiledBasis(change(self._source), True, self._threads, self._progress)
 
     def numerators(self, amplitudes: Words) -> Words:
         inner, kk = range(2, self.legs - 1), self._source.kk

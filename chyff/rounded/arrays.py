@@ -22,7 +22,7 @@ from chyff.lines import SCALARS, VECTORS, Line
 from chyff.recursion.amplitudes import Recursion
 from chyff.recursion.compiled import whole_tape
 from chyff.recursion.tape import LANES, ProductTape
-from chyff.rounded.traced import COLUMNS, float_tape, has_helicity_rules
+from chyff.rounded.traced import COLUMNS, float_tape, has_helicity_rules, takes_helicities
 from reconstruct.field.registers import aligned_registers
 
 ACCURACY = 1e-8
@@ -72,7 +72,7 @@ class FloatAmplitude:
         """A value that is in doubt is missing, and so is one at a point that lacks a polarisation."""
         found, bare = FloatValues.missing(len(points.momenta)), (points.shells != 0) | (self.line != VECTORS)
         served = np.full(len(bare), self.line in (VECTORS, SCALARS))
-        if self.recursion.polarized:
+        if takes_helicities(self.recursion):
             served &= points.helicities[:, 1:-1].all(axis=1)
             served &= (self.line != VECTORS) | (points.helicities.all(axis=1) & ~bare)
         kinds = 2 * np.searchsorted(_DEFECTS, points.defects) + bare
@@ -111,7 +111,7 @@ class FloatAmplitude:
     def _vanishing(self, points: FloatPoints) -> Any:
         """Where the helicities make it 0. Gluons need two of each helicity, and photons conserve it."""
         recursion = self.recursion
-        if not recursion.polarized:  # odd pions, or two orders with no graph in common
+        if not takes_helicities(recursion):  # odd pions, or two orders with no graph in common
             return not len(whole_tape(recursion).code)
         if not has_helicity_rules(recursion):
             return False

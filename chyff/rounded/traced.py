@@ -112,6 +112,11 @@ Vector: TypeAlias = list[tuple[TracedSpinor, TracedSpinor]]
 """A sum of terms |a⟩[b|."""
 
 
+def takes_helicities(recursion: Recursion) -> bool:
+    """Whether it may read a polarisation. With a trace of scalars, not every leg needs one."""
+    return any(kind.polarized for kind in recursion.currents)
+
+
 def has_helicity_rules(recursion: Recursion) -> bool:
     """Whether it is of gluons and pions alone, and every leg has the polarisation that the point gives it."""
     return type(recursion) in (Ordered, Numerators, DoubleCopy) and set(recursion.currents) <= {Gluons, Pions}
@@ -129,7 +134,7 @@ def float_tape(recursion: Recursion, line: Line | None, textbook: bool, steps: i
     if line is None and has_helicity_rules(recursion):
         kinds = tuple(LightConeGluons if kind is Gluons else kind for kind in recursion.currents)
         recursion = replace(recursion, currents=kinds)
-    if recursion.polarized:
+    if takes_helicities(recursion):
         source.give_polarizations(line)
     return assembled(source, np.array(recursion.values(source)))
 

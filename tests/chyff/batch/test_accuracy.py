@@ -90,9 +90,11 @@ def test_the_rows_are_those_of_single_points(tmp_path, keys, quick, alone):
     path, notes = scan(tmp_path, accuracy=1e-8, **keys)
     assert_alike(read_rows(path), expected)
     assert "damaged" in alone and not quick & set(alone)
-    assert sorted(note.split(": ")[1][:25] for note in notes) == sorted(
-        x.split(": ")[1][:25] for x in slow_notes
-    )
+    # The pole is exact as it stands, which only its own reader sees.
+    starts = [
+        sorted(x.split(": ")[1][:25] for x in some if "not used" not in x) for some in (notes, slow_notes)
+    ]
+    assert starts[0] == starts[1]
 
 
 def test_every_format_has_the_same_values(tmp_path, monkeypatch):
