@@ -18,6 +18,8 @@ from chyff.kinematics.invariants import Kinematics
 COMPILED_LEGS = 9
 # Without the kernels, a point takes dense matrices of (n-3)! rows: a second at nine legs, minutes at ten.
 MAX_DENSE_LEGS = 9
+# Twelve legs would take hours, and some 20 GB.
+ALGEBRA_LEGS = 11
 
 
 class Ring(Protocol):

@@ -11,6 +11,8 @@ from math import factorial, inf, lcm
 from typing import Any, NamedTuple
 
 from chyff.engine.quantities import AllNumerators, Quantity, ReductionMatrix
+from chyff.engine.rational import expressions_of
+from chyff.engine.trees.evaluation import ClosedForm
 from chyff.kinematics.point import Point
 from chyff.recursion.amplitudes import BasisSum, DoubleCopy, Numerators, Ordered, Recursion
 
@@ -25,6 +27,10 @@ PLAIN_BYTES, COMPILED_BYTES = 60e6, 180e6
 _DUALITY_SECONDS = {4: 1.7e-4, 5: 3.2e-4, 6: 6e-4, 7: 1.5e-3, 8: 0.014, 9: 0.023, 10: 0.42, 11: 33.0}
 _DUALITY_SECONDS_ON_LANES = {4: 4e-7, 5: 4e-7, 6: 3e-6, 7: 5e-5, 8: 2e-3}
 _DUALITY_BYTES = {10: 110e6, 11: 900e6}
+# A product modulo χ, where it is long enough to count.
+_PRODUCT_SECONDS = {9: 2e-5, 10: 2e-4, 11: 3e-3}
+# A product or a sum of two nmod in an array.
+_PLAIN_OPERATION_SECONDS = 1e-7
 # A tape runs this many times as fast as the plain recursion that it records.
 _TAPE_GAIN = 1500
 # Machine words, for primes past 2^50, take this many times as long as doubles.
@@ -50,6 +56,9 @@ def duality(quantity: Quantity) -> Cost:
     elif isinstance(quantity, ReductionMatrix):
         share = 3.0
     seconds = share * _DUALITY_SECONDS[legs] + 5e-7 * quantity.outputs
+    if legs in _PRODUCT_SECONDS:
+        nodes = (node for expression in expressions_of(quantity) for node in expression.walk())
+        seconds += _PRODUCT_SECONDS[legs] * sum(len(getattr(node, "labels", ())) for node in nodes)
     return Cost(seconds, share * _DUALITY_BYTES.get(legs, 0) + 200 * quantity.outputs)
 
 
@@ -57,6 +66,62 @@ def duality_on_lanes(quantity: Quantity, together: int) -> float:
     """For each of the points that come together. A few take as long as a whole row of lanes."""
     each = _DUALITY_SECONDS_ON_LANES[quantity.legs] + 2e-8 * quantity.outputs
     return each * max(1, _DUALITY_LANES / together) + _CALL_SECONDS / together
+
+
+def plain_trees(form: ClosedForm) -> Cost:
+    """One probe of the closed form in Python."""
+    seconds = _PLAIN_OPERATION_SECONDS * _tree_operations(form) + _tree_calls(form)
+    seconds += sum(plain_recursion(table, form.legs) for table in form.tables)
+    return Cost(seconds, 60 * _live_entries(form))
+
+
+def compiled_trees(form: ClosedForm, wide: bool) -> Cost:
+    """The same by kernels. A vector comes with as much spare room, and the last axis has at least 8 lanes."""
+    legs = form.legs
+    entries = factorial(legs - 4) * max(legs - 3, 8)
+    matrix = 6e-5 + 3.5e-10 * (legs - 3) ** 2 * entries * (_WORD_PENALTY if wide else 1)
+    seconds = form.matrices * matrix + form.additions * (4e-5 + 3e-9 * entries)
+    seconds += form.starts * (2e-4 + 1e-7 * 2**legs + matrix / 2)
+    seconds += sum(compiled_recursion(table, wide).seconds + 1e-7 * entries for table in form.tables)
+    return Cost(seconds, 16 * _live_entries(form))
+
+
+def trees_on_lanes(form: ClosedForm, together: int) -> float:
+    """For each of the points that come together. A propagator takes as long as a hundred operations."""
+    each = 4e-10 * (_tree_operations(form) + _half_operations(form) + 50 * 2**form.legs)
+    return each * max(1, _DUALITY_LANES / together) + _CALL_SECONDS / together
+
+
+def tracing_trees(form: ClosedForm) -> Cost:
+    operations = _tree_operations(form) + _half_operations(form)
+    return Cost(6e-6 * operations + _tree_calls(form), 700 * operations)
+
+
+def rounded_trees(form: ClosedForm) -> Cost:
+    """On balls, at one rounded point and at its three neighbours."""
+    legs = form.legs
+    seconds = 5e-4 * legs + 4 * (3 * _PLAIN_OPERATION_SECONDS * _tree_operations(form) + _tree_calls(form))
+    seconds += sum(min(7 * plain_recursion(t, legs), 1 + 1e-7 * legs**3 * t.outputs) for t in form.tables)
+    return Cost(seconds, COMPILED_BYTES + 200 * _live_entries(form))
+
+
+def _tree_operations(form: ClosedForm) -> float:
+    """Products and additions. For each entry a reduction matrix takes 2N products, and about 4N additions."""
+    axes = form.legs - 3
+    return factorial(axes) * (6 * axes * (form.matrices + form.starts / 4) + 3 * form.additions)
+
+
+def _half_operations(form: ClosedForm) -> float:
+    return sum(plain_recursion(table, form.legs) for table in form.tables) / _PLAIN_OPERATION_SECONDS
+
+
+def _tree_calls(form: ClosedForm) -> float:
+    """The seconds that NumPy's calls take, however short the arrays."""
+    return 6e-6 * 3.3 ** (form.legs - 3) * (form.matrices + form.starts) + 5e-5 * form.additions
+
+
+def _live_entries(form: ClosedForm) -> int:
+    return factorial(form.legs - 3) * (4 + 2 * form.depth + 3 * min(len(form.tables), 4))
 
 
 def plain_recursion(recursion: Any, legs: int) -> float:
@@ -67,7 +132,7 @@ def plain_recursion(recursion: Any, legs: int) -> float:
         return 1e-5
     if isinstance(recursion, BasisSum):
         return factorial(legs - 3) * _passes(recursion) * 1.8e-6 * legs**2.7
-    return 2.5e-7 * legs**4.1 if recursion.polarized else 6e-7 * legs**2.9
+    return 2.5e-7 * legs**4.1 if recursion.currents[0].polarized else 6e-7 * legs**2.9
 
 
 def recording(recursion: Recursion, lanes: bool) -> float:

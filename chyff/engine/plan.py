@@ -6,25 +6,31 @@ from __future__ import annotations
 
 import sys
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Literal, TypeAlias
 
 from chyff import cores
 from chyff.algebra.lanes import MAX_LEGS as LANE_LEGS
-from chyff.algebra.quotient import COMPILED_LEGS
+from chyff.algebra.quotient import ALGEBRA_LEGS, COMPILED_LEGS
 from chyff.engine import costs
 from chyff.engine.quantities import DirectQuantity, Quantity
 from chyff.engine.run import Run
+from chyff.engine.trees.evaluation import ClosedForm, closed_form
 from chyff.errors import InputError, LimitError
+from chyff.integrands.terms import NoClosedFormError
 from chyff.kinematics.point import Point
 from chyff.recursion import DOUBLE_BITS
 from chyff.recursion.amplitudes import BasisSum, Ordered, Recursion
+from chyff.recursion.traces import DoubleCopyTrace, OrderedTrace
 
 Method: TypeAlias = Literal["auto", "duality", "recursion"]
 METHODS = ("auto", "duality", "recursion")
 
-DUALITY_LEGS = 11
-"""Twelve legs would take hours, and some 20 GB."""
+DUALITY_LEGS = 13
+"""In closed form. The sums of products in its kernels are exact for the ten parents of the last leg."""
 
 # Both limit the worst case of an analytic job: most results factor, and cost far less.
 MAX_ANALYTIC_SECONDS = 1800
@@ -32,6 +38,10 @@ MAX_ANALYTIC_TERMS = 10_000_000
 
 # An analytic job that FLINT does point by point in less time than this does not wait for numba to compile.
 _PATIENCE_SECONDS = 1.5
+# Writing a value as chains of reduction matrices takes 1 to 3 ms, which a shorter job cannot win back.
+_CHAINS_SECONDS = 0.004
+# The kernels for trees take two axes at once.
+_FEWEST_LEGS_FOR_TREE_KERNELS = 6
 # The traced elimination of a larger matrix has millions of instructions.
 _MOST_VALUES_ON_LANES = 1000
 # The tape of a double copy has a million terms at nine legs, and ten million at ten.
@@ -51,7 +61,11 @@ _MOST_PLAIN_SECONDS = 120
 # With less than this, no machine that runs Python is short of memory, and its limits are not looked up.
 _SMALL_BYTES = 100e6
 
-_KERNELS = {"duality": "algebra.lanes.kernel", "recursion": "recursion.kernels.modular"}
+_KERNELS = {
+    "duality": "algebra.lanes.kernel",
+    "recursion": "recursion.kernels.modular",
+    "trees": "duality.kernels",
+}
 _spent: defaultdict[str, float] = defaultdict(float)
 """The seconds that this process has spent without each module of kernels, by the estimates of its plans."""
 
@@ -74,6 +88,8 @@ class Plan:
     points: int = 1
     primes: int = 1
     threads: int = 1
+    trees: bool = False
+    """Whether the paper's method takes its closed form, and not the algebra."""
 
     @property
     def point_seconds(self) -> float:
@@ -91,8 +107,9 @@ class Plan:
         return not self.lanes and self.point_seconds > _PIECE_SECONDS
 
     def __str__(self) -> str:
-        plain = "in FLINT" if self.method == "duality" else "in Python"
-        return f"{self.method}, {'on lanes' if self.lanes else 'compiled' if self.compiled else plain}"
+        plain = "in FLINT" if self.method == "duality" and not self.trees else "in Python"
+        name = f"{self.method} on trees" if self.trees else self.method
+        return f"{name}, {'on lanes' if self.lanes else 'compiled' if self.compiled else plain}"
 
 
 def checked_method(method: object) -> str:
@@ -109,13 +126,25 @@ def methods(quantity: Quantity, method: str = "auto") -> list[str]:
         raise InputError("this has no recursion: use the method duality")
     if method == "duality" and not quantity.by_duality:
         raise InputError("this is not a CHY integral, so the method duality does not apply to it")
-    if legs > DUALITY_LEGS and (method == "duality" or not recursive):
-        advice = ": use the method recursion" if recursive else ""
-        raise LimitError(f"for the method duality, the limit is {DUALITY_LEGS} legs, not {legs}{advice}")
+    if legs > ALGEBRA_LEGS and (method == "duality" or not recursive):
+        _require_closed_form(quantity)
+        return ["duality"]
     possible = ["recursion"] if recursive else []
-    if legs <= DUALITY_LEGS and quantity.by_duality:
+    if legs <= ALGEBRA_LEGS and quantity.by_duality:
         possible.append("duality")
     return possible if method == "auto" else [method]
+
+
+def _require_closed_form(quantity: Quantity) -> None:
+    most, advice = DUALITY_LEGS, ": use the method recursion" if quantity.recursion else ""
+    try:
+        closed_form(quantity)
+    except NoClosedFormError as cause:
+        most = ALGEBRA_LEGS
+        if cause.args and not advice:
+            advice = f": {cause}. Without that, the closed form reaches {DUALITY_LEGS} legs"
+    if quantity.legs > most:
+        raise LimitError(f"for the method duality, the limit is {most} legs, not {quantity.legs}{advice}")
 
 
 def plan(
@@ -139,13 +168,22 @@ def plan(
     primes = 1 if at is None else costs.primes(quantity, at)
     wide = bool(at is not None and (at.prime or 0) >> DOUBLE_BITS)
     lifting = costs.lifting(quantity.outputs, primes).memory
+
+    def plans(name: str, options: list[_Option], trees: bool = False) -> Iterator[Plan]:
+        for compiled, lanes, seconds, startup, memory in options:
+            figures = seconds * repeats, startup, memory + lifting
+            yield Plan(quantity, name, compiled, lanes, *figures, points, primes, trees=trees)
+
     candidates = [
-        Plan(quantity, name, compiled, lanes, seconds * repeats, startup, memory + lifting, points, primes)
+        candidate
         for name in allowed
-        for compiled, lanes, seconds, startup, memory in (_duality if name == "duality" else _recursion)(
-            quantity, wide, together
+        for candidate in plans(
+            name, (_duality if name == "duality" else _recursion)(quantity, wide, together)
         )
     ]
+    to_beat = min((candidate.seconds for candidate in candidates), default=inf)
+    if "duality" in allowed and (form := _worthwhile_form(quantity, to_beat)):
+        candidates += plans("duality", _trees(form, wide, together), trees=True)
     candidates.sort(key=lambda candidate: candidate.seconds)
     if candidates[0].compiled and not cores.can_compile():
         candidates = _without_kernels(candidates)
@@ -162,6 +200,8 @@ _Option: TypeAlias = tuple[bool, bool, float, float, float]
 
 
 def _duality(quantity: Quantity, wide: bool, together: int) -> list[_Option]:
+    if quantity.legs > ALGEBRA_LEGS:
+        return []
     (seconds, memory), legs = costs.duality(quantity), quantity.legs
     if legs >= COMPILED_LEGS:
         return [(True, False, seconds, _loading("algebra.compiled.ring"), costs.COMPILED_BYTES + memory)]
@@ -170,6 +210,29 @@ def _duality(quantity: Quantity, wide: bool, together: int) -> list[_Option]:
         tracing = 20 * seconds + _loading("algebra.lanes.kernel")
         options.append(
             (True, True, costs.duality_on_lanes(quantity, together), tracing, costs.COMPILED_BYTES)
+        )
+    return options
+
+
+def _worthwhile_form(quantity: Quantity, seconds: float) -> ClosedForm | None:
+    """The closed form, if there is one and if it might beat a route that takes so long."""
+    with suppress(NoClosedFormError):
+        if seconds > _CHAINS_SECONDS * quantity.outputs:
+            return closed_form(quantity)
+    return None
+
+
+def _trees(form: ClosedForm, wide: bool, together: int) -> list[_Option]:
+    seconds, memory = costs.plain_trees(form)
+    options = [(False, False, seconds, 0.0, costs.PLAIN_BYTES + memory)]
+    if form.legs >= _FEWEST_LEGS_FOR_TREE_KERNELS:
+        seconds, memory = costs.compiled_trees(form, wide)
+        options.append((True, False, seconds, _loading(_KERNELS["trees"]), costs.COMPILED_BYTES + memory))
+    if together and not wide and form.legs <= LANE_LEGS:
+        tracing = costs.tracing_trees(form)
+        startup, memory = tracing.seconds + _loading(_KERNELS["duality"]), tracing.memory
+        options.append(
+            (True, True, costs.trees_on_lanes(form, together), startup, costs.COMPILED_BYTES + memory)
         )
     return options
 
@@ -200,6 +263,8 @@ def spend(chosen: Plan) -> None:
     """Count the time of one point that is done without kernels."""
     if not chosen.compiled and chosen.method in _KERNELS:
         _spent[_KERNELS[chosen.method]] += chosen.point_seconds
+        if chosen.method == "duality":
+            _spent[_KERNELS["trees"]] += chosen.point_seconds
 
 
 def kernels_pay(kernels: str, seconds: float) -> bool:
@@ -221,7 +286,7 @@ def _without_kernels(candidates: list[Plan]) -> list[Plan]:
     first = candidates[0]
     plain = [c for c in candidates if not c.compiled and c.probe_seconds < _MOST_PLAIN_SECONDS]
     if not plain and first.quantity.legs == COMPILED_LEGS:
-        return [replace(first, compiled=False)]
+        return [replace(first, compiled=False, trees=False)]
     if not plain:
         cores.require_compiler(f"the method {first.method} at {first.quantity.legs} legs")
     return plain
@@ -277,8 +342,11 @@ def batches_together(chosen: Plan, batch: int, overhead: float) -> int:
 def float_threads(quantity: Quantity, points: int) -> int:
     """For amplitudes at an array of floats: the threads of the kernels, or 0 to go point by point."""
     recursion = quantity.recursion
-    if not isinstance(recursion, Recursion) or (
-        isinstance(recursion, BasisSum) and quantity.legs > _FLOAT_SUM_LEGS
+    # The tapes for floats give every leg a helicity, which the legs of a trace do not take.
+    if (
+        not isinstance(recursion, Recursion)
+        or isinstance(recursion, OrderedTrace | DoubleCopyTrace)
+        or (isinstance(recursion, BasisSum) and quantity.legs > _FLOAT_SUM_LEGS)
     ):
         return 0
     startup = _loading("recursion.kernels.floats") + 2 * costs.recording(recursion, True)
@@ -288,12 +356,17 @@ def float_threads(quantity: Quantity, points: int) -> int:
 
 
 def rounded_plan(quantity: Quantity, method: str = "auto", points: int = 1) -> Plan:
-    """At rounded points a recursion, where there is one, is quicker than the solutions."""
+    """At rounded points a recursion, where there is one, is quicker than the paper's method."""
     name, recursion = methods(quantity, method)[0], quantity.recursion
     compiled = name == "recursion" and bool(ball_limbs(recursion, _MOST_BALL_BITS))
-    seconds, memory = costs.rounded_value(quantity, name, compiled)
-    require_memory(memory)
-    return Plan(quantity, name, compiled, False, seconds, costs.LOAD_SECONDS * compiled, memory, points)
+    cost, trees = costs.rounded_value(quantity, name, compiled), False
+    if name == "duality" and (form := _worthwhile_form(quantity, cost.seconds)):
+        closed = costs.rounded_trees(form)
+        if quantity.legs > ALGEBRA_LEGS or (closed.seconds < cost.seconds and _fits(closed.memory)):
+            cost, trees = closed, True
+    require_memory(cost.memory)
+    startup = costs.LOAD_SECONDS * compiled
+    return Plan(quantity, name, compiled, False, cost.seconds, startup, cost.memory, points, trees=trees)
 
 
 def ball_limbs(recursion: object, bits: int) -> int:
@@ -323,6 +396,15 @@ def from_probes(method: str) -> bool:
 def samples_on_lanes(legs: int, points: int, outputs: int) -> bool:
     """For the probes of an analytic job."""
     return legs <= LANE_LEGS and points * costs.sample(legs, outputs) > _PATIENCE_SECONDS
+
+
+def sampled_form(quantity: Quantity, points: int, outputs: int, lanes: bool) -> ClosedForm | None:
+    """The closed form, if it gives the probes of an analytic job sooner than the algebra."""
+    algebra = points * (costs.sample_on_lanes if lanes else costs.sample)(quantity.legs, outputs)
+    if (form := _worthwhile_form(quantity, algebra)) is None:
+        return None
+    each = costs.trees_on_lanes(form, points) if lanes else costs.plain_trees(form).seconds
+    return form if points * each + lanes * costs.tracing_trees(form).seconds < algebra else None
 
 
 def most_analytic_probes(legs: int, outputs: int) -> float:

@@ -19,6 +19,7 @@ from chyff.integrands.words import projector_integrals
 from chyff.kinematics.invariants import Kinematics, Scalar
 from chyff.recursion.amplitudes import Numerators, Ordered, Recursion
 from chyff.recursion.gluons import Gluons
+from chyff.recursion.traces import OrderedTrace
 
 
 class Quantity:
@@ -100,6 +101,8 @@ class Integrals(Quantity):
         return punctures.integrals([punctures.one], [f.element(punctures) for f in self.integrands])[0]
 
     def poles(self) -> Poles | None:
+        if isinstance(self.recursion, OrderedTrace):
+            return dict.fromkeys(self.recursion.poles(), 1)
         if isinstance(self.recursion, Ordered):
             # The same bound, without a walk over the 500,000 channels of twenty legs.
             return dict.fromkeys(self.recursion.channels(), 1)

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 import reconstruct
 from chyff.algebra.lanes import program
-from chyff.engine.plan import samples_on_lanes
+from chyff.engine.plan import sampled_form, samples_on_lanes
 from chyff.engine.quantities import Quantity
 from chyff.engine.solutions import probe
+from chyff.engine.trees.routes import tree_program
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates
 from reconstruct import FieldArray
 
@@ -26,14 +27,15 @@ class Sampler:
         """`points` and `outputs` are rough sizes of the job, which decide whether to use the lanes."""
         self.quantity = quantity
         self.compiled = samples_on_lanes(quantity.legs, points, outputs)
+        self._form = sampled_form(quantity, points, outputs, self.compiled)
 
     def single(self, coordinates: Sequence[int], prime: int) -> list[int]:
         """ZeroDivisionError at a special point."""
         legs, values = self.quantity.legs, [nmod(x, prime) for x in coordinates]
         count = len(momentum_coordinates(legs))
-        return list(
-            map(int, probe(self.quantity, Kinematics.from_coordinates(legs, values[:count], values[count:])))
-        )
+        point = Kinematics.from_coordinates(legs, values[:count], values[count:])
+        on_trees = self._form if not self.compiled else None
+        return list(map(int, on_trees(point) if on_trees else probe(self.quantity, point)))
 
     def batch(
         self, coordinates: NDArray[np.uint64], prime: int
@@ -73,4 +75,6 @@ class Sampler:
 
     @cached_property
     def program(self) -> program.LaneProgram:
+        if self._form:
+            return tree_program(self._form)
         return program.LaneProgram(self.quantity.legs, self.quantity.values)

@@ -22,7 +22,7 @@ _MOST_MULTIPLIED_OUT = 1000
 
 
 class NoClosedFormError(Exception):
-    """Its text says which factor is the cause."""
+    """Its text, if it has one, says which factor is the cause."""
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,8 @@ class Term:
     """Powers of factors that hold no puncture."""
     powers: Mapping[Pair, int] = field(default_factory=dict)
     """The exponent of each σ_ij, for i < j. None is zero."""
-    sums: tuple[tuple[Term, ...], ...] = ()
-    """Their terms hold no Pfaffian."""
+    sums: tuple[tuple[tuple[Term, ...], int], ...] = ()
+    """Positive powers of sums, whose terms hold no Pfaffian."""
     pfaffians: tuple[Integrand, ...] = ()
 
     def __mul__(self, other: Term) -> Term:
@@ -47,11 +47,12 @@ class Term:
         return Term(self.sign * other.sign, self.scalars + other.scalars, powers, sums, pfaffians)
 
     def __pow__(self, exponent: int) -> Term:
-        """A negative exponent needs a term without sums and Pfaffians."""
+        """The exponent is not zero, and is positive if the term has sums or Pfaffians."""
         scalars = tuple((base, power * exponent) for base, power in self.scalars)
-        powers = {pair: power * exponent for pair, power in self.powers.items() if exponent}
+        powers = {pair: power * exponent for pair, power in self.powers.items()}
         sign = self.sign if exponent % 2 else 1
-        return Term(sign, scalars, powers, self.sums * exponent, self.pfaffians * exponent)
+        sums = tuple((terms, power * exponent) for terms, power in self.sums)
+        return Term(sign, scalars, powers, sums, self.pfaffians * exponent)
 
 
 def monomial(links: Iterable[tuple[int, int, int]], legs: int) -> Term:
@@ -83,14 +84,14 @@ def terms_of(node: Integrand, legs: int) -> list[Term]:
 
 def _power(base: Integrand, exponent: int, legs: int) -> list[list[Term]]:
     """The power, as a product of sums that are to be multiplied out."""
-    terms = terms_of(base, legs)
+    terms = terms_of(base, legs) if exponent else [Term()]
     if exponent < 0 and (len(terms) != 1 or terms[0].sums or terms[0].pfaffians):
         raise NoClosedFormError(f"it divides by {base!s:.200}, which is no product of z(i,j)")
     if len(terms) == 1:
         return [[terms[0] ** exponent]]
     if not terms or any(term.pfaffians for term in terms):
         return [terms] * exponent
-    return [[Term(sums=(tuple(terms),) * exponent)]]
+    return [[Term(sums=((tuple(terms), exponent),))]]
 
 
 def _block(node: Integrand, legs: int) -> list[Term]:
@@ -104,7 +105,7 @@ def _block(node: Integrand, legs: int) -> list[Term]:
     if isinstance(node, blocks.Projector):
         word = node.labels[:-2] if len(node.labels) == legs else (1, *node.labels)
         sums = (tuple(over(blocks.KK(m, k), m, k) for m in word[:at]) for at, k in enumerate(word) if at)
-        return [Term(sums=tuple(sums))]
+        return [Term(sums=tuple((terms, 1) for terms in sums))]
     if isinstance(node, blocks.PartialPfaffian) and len(node.labels) == 1:
         [i] = node.labels
         if i == legs:

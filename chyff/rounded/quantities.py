@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
-from chyff.engine.plan import plan, rounded_plan
+from flint import acb
+
+from chyff.engine.plan import Plan, plan, rounded_plan
 from chyff.engine.quantities import Quantity
 from chyff.engine.routes import Words
 from chyff.engine.run import Run
+from chyff.engine.trees.evaluation import closed_form
 from chyff.engine.values import recursion_on_balls, route_of
 from chyff.kinematics.conversion import as_rounded
 from chyff.kinematics.invariants import Kinematics
@@ -31,14 +35,20 @@ def quantity_values(
     chosen = rounded_plan(quantity, method)
     recursion = quantity.recursion
     calculation = Calculation(
-        partial(recursion_on_balls, recursion)
-        if chosen.method == "recursion"
-        else SolutionSum(quantity, run),
+        _on_balls(chosen, run),
         partial(_probe, quantity, method),
         quantity.poles,
         slow=quantity.legs >= _SLOW_LEGS and getattr(recursion, "max_legs", 0) < 20,
     )
     return rounded_values(calculation, as_rounded(point), run, estimate)
+
+
+def _on_balls(chosen: Plan, run: Run) -> Callable[[Kinematics], list[acb]]:
+    if chosen.method == "recursion":
+        return partial(recursion_on_balls, chosen.quantity.recursion)
+    if chosen.trees:
+        return partial(closed_form(chosen.quantity), recursion=recursion_on_balls)
+    return SolutionSum(chosen.quantity, run)
 
 
 def _probe(quantity: Quantity, method: str, kinematics: Kinematics) -> Words:

@@ -23,15 +23,20 @@ _WORK_PER_THREAD = 1_000_000
 
 
 class LaneProgram:
-    """`values(punctures)`, for any number of points modulo any prime below 2^50."""
+    """`values(punctures)`, for any number of points modulo any prime below 2^50.
 
-    def __init__(self, legs: int, values: Callable[[Punctures], Sequence[Traced]]) -> None:
+    Values that take only the invariants from the punctures need no χ, and say so with `solves=False`.
+    """
+
+    def __init__(
+        self, legs: int, values: Callable[[Punctures], Sequence[Traced]], solves: bool = True
+    ) -> None:
         algebra = TracingAlgebra(legs)
         outputs = values(Punctures(algebra))
         self._plan = algebra.plan
         self._constants = algebra.tape.constants
         self.outputs = len(outputs)
-        self._instructions, self._registers = _allotted(algebra, outputs)
+        self._instructions, self._registers = _allotted(algebra, outputs, solves)
         rows = self._instructions[self._instructions[:, 0] == op.INPUT, 3]
         self.inputs = int(rows.max()) + 1
         """How many of the coordinates it reads."""
@@ -88,10 +93,12 @@ class LaneProgram:
         return outputs, valid
 
 
-def _allotted(algebra: TracingAlgebra, outputs: Sequence[Traced]) -> tuple[NDArray[np.int64], int]:
+def _allotted(
+    algebra: TracingAlgebra, outputs: Sequence[Traced], solves: bool
+) -> tuple[NDArray[np.int64], int]:
     """The instructions that the outputs need, and how many registers; each is reused once it is dead."""
     sinks: dict[Traced, list[tuple[int, int]]] = defaultdict(list)
-    for opcode, values in ((op.COPY, algebra.coefficients), (op.OUTPUT, outputs)):
+    for opcode, values in ((op.COPY, algebra.coefficients if solves else ()), (op.OUTPUT, outputs)):
         for place, value in enumerate(values):
             sinks[value].append((opcode, place))
 
@@ -99,7 +106,7 @@ def _allotted(algebra: TracingAlgebra, outputs: Sequence[Traced]) -> tuple[NDArr
     last_reads: dict[Traced, int] = {}
     steps: dict[Traced, int] = {}
     for step, value in reversed(list(enumerate(algebra.tape.values.values()))):
-        if value in last_reads or value in sinks or value is algebra.solved:
+        if value in last_reads or value in sinks or (solves and value is algebra.solved):
             steps[value] = step
             for read in (value, value.first, value.second):
                 if isinstance(read, Traced):

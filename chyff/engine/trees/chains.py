@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import random
 from collections import Counter
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, pairwise, permutations
 
 from chyff.engine.trees.ratios import (
+    Powers,
     Ratios,
     common_factor,
     forest,
@@ -20,7 +20,7 @@ from chyff.engine.trees.ratios import (
 from chyff.integrands import blocks
 from chyff.integrands.expression import Integrand
 from chyff.integrands.terms import NoClosedFormError, Term, monomial
-from chyff.kinematics.invariants import Word
+from chyff.kinematics.invariants import Pair, Word
 from chyff.recursion.currents import Currents
 from chyff.recursion.gluons import Gluons
 from chyff.recursion.scalars import Pions
@@ -37,25 +37,25 @@ class Multiplier:
     sign: int
     scalars: tuple[tuple[Integrand, int], ...]
     ratios: Ratios
-    sums: tuple[tuple[Multiplier, ...], ...]
-
-    def walk(self) -> Iterator[Multiplier]:
-        yield self
-        for multipliers in self.sums:
-            for multiplier in multipliers:
-                yield from multiplier.walk()
+    sums: tuple[tuple[tuple[Multiplier, ...], int], ...]
+    """The terms of each sum, and its power."""
 
     @property
     def matrices(self) -> int:
         """How many reduction matrices it applies."""
-        return sum(multiplier.ratios.total() for multiplier in self.walk())
+        return self.ratios.total() + sum(
+            power * term.matrices for terms, power in self.sums for term in terms
+        )
+
+    @property
+    def additions(self) -> int:
+        """How many vectors it adds."""
+        return sum(power * (1 + term.additions) for terms, power in self.sums for term in terms)
 
     @property
     def depth(self) -> int:
         """How many sums are open at once."""
-        return max(
-            (1 + multiplier.depth for multipliers in self.sums for multiplier in multipliers), default=0
-        )
+        return max((1 + term.depth for terms, _ in self.sums for term in terms), default=0)
 
 
 @dataclass(frozen=True)
@@ -80,13 +80,14 @@ class TreeChain:
 def chains_of(term: Term, legs: int) -> list[TreeChain]:
     """The chains whose sum is the integral of a term."""
     chain = _chain(term, legs)
-    if len(term.sums) != 1 or term.pfaffians or chain.multiplier.matrices < legs // 2 * len(term.sums[0]):
+    if term.pfaffians or [power for _, power in term.sums] != [1]:
+        return [chain]
+    [(terms, _)], matrices = term.sums, chain.multiplier.matrices
+    if matrices < legs // 2 * len(terms):
         return [chain]
     # The terms of the sum have little in common, so each may do better with a start of its own.
-    apart = [each for inner in term.sums[0] for each in chains_of(replace(term, sums=()) * inner, legs)]
-    return (
-        apart if sum(each.multiplier.matrices + 1 for each in apart) < chain.multiplier.matrices else [chain]
-    )
+    apart = [_chain(replace(term, sums=()) * inner, legs) for inner in terms]
+    return apart if sum(each.multiplier.matrices + 1 for each in apart) < matrices else [chain]
 
 
 def _chain(term: Term, legs: int) -> TreeChain:
@@ -112,9 +113,7 @@ def _chain(term: Term, legs: int) -> TreeChain:
     return min(chains, key=lambda chain: chain.multiplier.matrices)
 
 
-def _ended(
-    term: Term, labels: Word, halves: tuple[Half, ...], ties: dict[tuple[int, int], float]
-) -> TreeChain:
+def _ended(term: Term, labels: Word, halves: tuple[Half, ...], ties: dict[Pair, float]) -> TreeChain:
     """The chain that ends with the tree that takes the most poles off the term."""
     legs = len(labels)
     tree = rooted(forest(poles_first(term.powers, range(1, legs - 1), ties), legs), 1)
@@ -125,7 +124,7 @@ def _ended(
 
 
 def _multiplier(term: Term, legs: int) -> Multiplier:
-    sums = tuple(tuple(_multiplier(inner, legs) for inner in terms) for terms in term.sums)
+    sums = tuple((tuple(_multiplier(inner, legs) for inner in terms), power) for terms, power in term.sums)
     return Multiplier(term.sign, term.scalars, ratios_of(term.powers, legs - 1), sums)
 
 
@@ -137,10 +136,10 @@ def _with_degree(term: Term, degree: int, legs: int) -> Term:
 def _factored(term: Term, legs: int) -> Term:
     """The same term, with a common factor taken out of each sum, all of whose terms then have degree zero."""
     found = replace(term, sums=())
-    for terms in term.sums:
+    for terms, power in term.sums:
         level = [_with_degree(_factored(inner, legs), 0, legs) for inner in terms]
         common = Term(powers=common_factor([inner.powers for inner in level], legs - 1))
-        found *= replace(common, sums=(tuple(inner * common**-1 for inner in level),))
+        found *= replace(common, sums=((tuple(inner * common**-1 for inner in level), 1),)) ** power
     return found
 
 
@@ -164,7 +163,7 @@ def _with_halves(term: Term, legs: int) -> tuple[Term, tuple[Half, ...]]:
     return rest, tuple(halves)
 
 
-def _all_powers(term: Term, legs: int) -> dict[tuple[int, int], int]:
+def _all_powers(term: Term, legs: int) -> Powers:
     """The exponents of a whole integrand, with those of the σ_in that give each leg the weight 4."""
     powers = dict.fromkeys(((leg, legs) for leg in range(1, legs)), -4)
     for pair, exponent in term.powers.items():
@@ -173,7 +172,7 @@ def _all_powers(term: Term, legs: int) -> dict[tuple[int, int], int]:
     return {**term.powers, **powers}
 
 
-def _frames(term: Term, legs: int) -> Sequence[tuple[int, int]]:
+def _frames(term: Term, legs: int) -> list[Pair]:
     """The legs that may stand for n-1 and n. The first leave the fewest factors among the rest."""
     sizes, totals = {pair: abs(e) for pair, e in _all_powers(term, legs).items()}, Counter[int]()
     for pair, size in sizes.items():
@@ -188,8 +187,8 @@ def _relabelled(term: Term, order: Word) -> Term:
     """The whole integrand whose leg i is leg `order[i - 1]` of this one. With sums, n-1 and n must stay."""
     legs, label = len(order), {old: new for new, old in enumerate(order, 1)}
 
-    def moved(inner: Term, powers: dict[tuple[int, int], int]) -> Term:
-        sums = tuple(tuple(moved(each, dict(each.powers)) for each in terms) for terms in inner.sums)
+    def moved(inner: Term, powers: Powers) -> Term:
+        sums = tuple((tuple(moved(x, x.powers) for x in terms), power) for terms, power in inner.sums)
         links = [(label[i], label[j], exponent) for (i, j), exponent in powers.items()]
         return Term(inner.sign, inner.scalars, sums=sums) * monomial(links, legs)
 

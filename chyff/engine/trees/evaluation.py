@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, lru_cache, partial, reduce
 from itertools import combinations
-from operator import add
+from operator import add, mul
 from typing import Any
 
 from chyff.algebra.punctures import Punctures
@@ -42,9 +42,13 @@ class ClosedForm:
         return sum(chain.multiplier.matrices for chain in self.chains)
 
     @cached_property
-    def multipliers(self) -> int:
-        """How many vectors it starts, or adds to a sum."""
-        return sum(1 for chain in self.chains for _ in chain.multiplier.walk())
+    def starts(self) -> int:
+        return sum(map(len, self.sums))
+
+    @cached_property
+    def additions(self) -> int:
+        """How many vectors it adds."""
+        return sum(chain.multiplier.additions for chain in self.chains)
 
     @cached_property
     def depth(self) -> int:
@@ -73,21 +77,25 @@ class ClosedForm:
         return [reduce(add, map(evaluation.value, chains), kinematics.zero) for chains in self.sums]
 
 
-@lru_cache(maxsize=_KEPT)
 def closed_form(quantity: Quantity) -> ClosedForm:
     """NoClosedFormError if it has none. What has a recursion takes no half from it, so as to check it."""
+    if type(quantity) not in (Integrals, Residue):
+        raise NoClosedFormError
+    return _closed_form(quantity)
+
+
+@lru_cache(maxsize=_KEPT)
+def _closed_form(quantity: Integrals | Residue) -> ClosedForm:
     legs = quantity.legs
-    if type(quantity) is Integrals:
+    if isinstance(quantity, Integrals):
         sums = [terms_of(integrand, legs) for integrand in quantity.integrands]
-    elif type(quantity) is Residue:
+    else:
         # The CHY integral is (-1)^(N(N+1)/2) times the residue of J_n f.
         measure = monomial([(t, r, -1) for r, t in combinations(range(1, legs), 2)], legs)
         measure *= Term((-1) ** ((legs - 3) * (legs - 2) // 2))
         sums = [[measure * term for term in terms_of(Product(((quantity.function, 1),)), legs)]]
-    else:
-        raise NoClosedFormError("it is no single integral")
-    if quantity.recursion and (pfaffians := [p for terms in sums for term in terms for p in term.pfaffians]):
-        raise NoClosedFormError(f"it would take {pfaffians[0]} from the recursion, which it is to check")
+    if quantity.recursion and any(term.pfaffians for terms in sums for term in terms):
+        raise NoClosedFormError
     return ClosedForm(legs, tuple(tuple(c for t in terms for c in chains_of(t, legs)) for terms in sums))
 
 
@@ -142,13 +150,16 @@ class _Evaluation:
                 vector = operators.times_ratio(vector, *ratio)
                 self._done += 1
                 self.report(self._done)
-        for multipliers in multiplier.sums:
+        for terms, power in multiplier.sums:
+            factors = list(map(self._factor, terms))
             corners = Counter(
-                leg for each in multipliers for ratio in each.ratios for leg in {*ratio[0], *ratio[1]}
+                leg for term in terms for sides in term.ratios for leg in {*sides[0], *sides[1]}
             )
-            vector = vector.reordered((max(vector.order, key=corners.__getitem__),))
-            terms = (self._times(operators, vector, each) * self._factor(each) for each in multipliers)
-            vector = reduce(add, terms)
+            for _ in range(power):
+                # The leg that most terms need is moved to the front once for all of them.
+                vector = vector.reordered((max(vector.order, key=corners.__getitem__),))
+                products = map(partial(self._times, operators, vector), terms)
+                vector = reduce(add, map(mul, products, factors))
         return vector
 
 
