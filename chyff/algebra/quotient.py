@@ -8,8 +8,8 @@ from typing import Protocol
 from flint import nmod, nmod_mat, nmod_poly
 
 from chyff import cores
+from chyff.algebra.krylov import dense_moments
 from chyff.algebra.protocol import Element
-from chyff.duality.krylov import Moments, dense_moments
 from chyff.duality.pencil import pencil
 from chyff.kinematics.invariants import Kinematics
 
@@ -104,7 +104,7 @@ class QuotientAlgebra:
         kinematics: Kinematics,
         *,
         compiled: bool | None = None,
-        moments: Callable[[Kinematics], Moments] = dense_moments,
+        moments: Callable[[Kinematics], tuple[nmod_poly, list[nmod_poly]]] = dense_moments,
     ) -> None:
         self.kinematics = kinematics
         normalisation = pencil(kinematics.legs).top_residue(kinematics)

@@ -19,11 +19,11 @@ from reconstruct.field.compiled.simd import WIDTH, first, load, shuffle, splat, 
 Integers: TypeAlias = NDArray[np.int64]
 
 APPLY, SOLVE, ADD_LINK, SUBTRACT_LINK, ADD, SUBTRACT, COPY = range(7)
-"""x becomes Ω_S x, Ω_S⁻¹ x, x + Ω_S y, x - Ω_S y, x + y, x - y or y. Inverses differ in the last bit."""
+"""x becomes Ω_S x, Ω_S⁻¹ x, x + Ω_S y, x - Ω_S y, x + y, x - y or y. Inverses differ in bit 0."""
 
 SIZE, SPARE, LEG, PARENTS = range(4)
-"""The columns of a layout, which has a row for each level: the size of a block, where a spare block starts, the
-bit of the leg, and those of its parents. The last row is that of single numbers, and has the bit of leg n-1.
+"""The columns of a layout, which has a row for each level: the size of a block, where a spare block starts,
+the bit of the leg, and those of its parents. The last row is for single numbers, and has the bit of leg n-1.
 """
 
 # The stages of Ω_S, without b in S and with it: a kind of task, the parents whose blocks it takes, and whether
@@ -76,7 +76,7 @@ def invariants(kk: Balanced, s: Balanced, inverses: Balanced, p: FloatOrInt) -> 
 
 @kernel
 def row_tables(s: Balanced, inverses: Balanced, last: int, tables: Balanced, p: FloatOrInt) -> None:
-    """For the axis of the leg with the bit `last`: at [solve, S], the diagonal, the weights, and the inside."""
+    """At [solve, S]: the diagonal, the weights and the inside, for the leg with the bit `last`."""
     b = len(s) // 2
     for group in range(len(s)):
         if group & last:

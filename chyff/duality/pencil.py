@@ -12,6 +12,7 @@ from functools import cache
 from itertools import combinations, product
 
 import numpy as np
+from flint import nmod, nmod_mat
 from numpy.typing import NDArray
 
 from chyff.duality.prepared import monomial_residue
@@ -46,6 +47,11 @@ class Pencil:
 
     def coefficients(self, kinematics: Kinematics) -> list[Scalar]:
         return [kinematics.s(subset) for subset in self.subsets]
+
+    def step(self, kinematics: Kinematics) -> nmod_mat:
+        """T = -A⁻¹B as a dense matrix modulo a prime. ZeroDivisionError if A is singular."""
+        coefficients = self.coefficients(kinematics)
+        return -_matrix(self.a, coefficients, self.size).solve(_matrix(self.b, coefficients, self.size))
 
     def top_residue(self, kinematics: Kinematics) -> Scalar:
         """The residue of the last monomial."""
@@ -100,3 +106,10 @@ def pencil(legs: int) -> Pencil:
 
 def _codes(exponents: list[tuple[int, ...]], radix: NDArray[np.int64]) -> NDArray[np.int64]:
     return np.array(exponents, dtype=np.int64).reshape(len(exponents), len(radix)) @ radix
+
+
+def _matrix(entries: NDArray[np.int64], coefficients: list[nmod], size: int) -> nmod_mat:
+    matrix = nmod_mat(size, size, coefficients[0].modulus())
+    for row, column, index in entries.tolist():
+        matrix[row, column] = coefficients[index]
+    return matrix

@@ -19,6 +19,8 @@ from chyff.engine import costs
 from chyff.engine.plan import Plan
 from chyff.engine.quantities import DirectQuantity
 from chyff.engine.run import Run
+from chyff.engine.trees.evaluation import closed_form
+from chyff.engine.trees.routes import tree_program
 from chyff.errors import InputError
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
 from chyff.kinematics.many import Points, Words, table_of
@@ -82,6 +84,8 @@ def programs_for(chosen: Plan) -> list[Program]:
     if chosen.method == "recursion":
         assert isinstance(recursion, Recursion)
         return [ManyPoints(recursion)]
+    if chosen.trees:
+        return [ByDuality(tree_program(closed_form(quantity)), 1)]
 
     def without_pivots(punctures: Punctures) -> list[Any]:
         punctures.pivots = False

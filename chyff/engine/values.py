@@ -18,6 +18,7 @@ from chyff.engine.rational import rational_values
 from chyff.engine.routes import RecursionRoute, Route
 from chyff.engine.run import Run
 from chyff.engine.solutions import Solutions, probe
+from chyff.engine.trees.routes import TreeRoute
 from chyff.kinematics.invariants import Kinematics
 from chyff.kinematics.point import Point
 from chyff.recursion.amplitudes import Recursion
@@ -29,6 +30,8 @@ _LIMIT_PROBES_FOR_A_LEG = 15
 def route_of(chosen: Plan, shared: Solutions | None = None) -> Route:
     """Its `probe(kinematics)` gives the values at a generic point modulo any prime, as an array."""
     quantity = chosen.quantity
+    if chosen.trees:
+        return TreeRoute(quantity, chosen.compiled, chosen.threads)
     if chosen.method == "duality":
         return Route(partial(probe if shared is None else shared._probe, quantity))
     recursion = quantity.recursion
@@ -61,8 +64,7 @@ def array_at(quantity: Quantity, at: Point | Solutions, run: Run, method: str = 
         if (values := at_one_point(programs, point)) is not None:
             return values
     chosen = known.alone(point, counted=plain)
-    recursive = quantity.recursion is not None and method != "duality"
-    for_limits = partial(_route_for_limits, quantity, method, point) if recursive else None
+    for_limits = partial(_route_for_limits, quantity, method, point)
     return Evaluation(point, route_of(chosen, shared), quantity.poles, for_limits).array(run)
 
 

@@ -18,7 +18,7 @@ _SYMBOL = r"[ek][0-9]{1,2}[.·][ek][0-9]{1,2}(?![0-9])|[A-Za-z]+_\{[0-9, ]+\}|[A
 _LABELS = r"\s*[0-9]{1,99}(?:\s*,\s*[0-9]{1,99})*\s*"
 
 
-class _Value(NamedTuple):
+class TypedValue(NamedTuple):
     value: Any
     integer: int | None = None
     """The same as an int, if it was written as one, with any sign. Only those serve as exponents."""
@@ -57,35 +57,35 @@ class TypedArithmetic(Meaning):
         where = str(place).removeprefix("line 1, ")
         return f"{message}, at {where}\n  {excerpt}\n  {' ' * (place.offset - start)}^"
 
-    def number(self, value: Fraction, literal: str) -> _Value:
+    def number(self, value: Fraction, literal: str) -> TypedValue:
         if len(literal) > MAX_DIGITS:
             raise LimitError(f"a number may have at most {MAX_DIGITS} digits")
-        return _Value(self.constant(value), int(value) if literal.isdecimal() else None)
+        return TypedValue(self.constant(value), int(value) if literal.isdecimal() else None)
 
-    def name(self, text: str) -> _Value:
+    def name(self, text: str) -> TypedValue:
         name, *labels = re.split(r"\s*[(\[]", text)
         if not labels:
-            return _Value(self.symbol(name, None))
-        return _Value(self.symbol(name, tuple(map(int, re.findall("[0-9]+", labels[0])))))
+            return TypedValue(self.symbol(name, None))
+        return TypedValue(self.symbol(name, tuple(map(int, re.findall("[0-9]+", labels[0])))))
 
-    def add(self, left: Any, right: Any) -> _Value:
-        return _Value(self.checked(self._plain(left) + self._plain(right)))
+    def add(self, left: Any, right: Any) -> TypedValue:
+        return TypedValue(self.checked(self._plain(left) + self._plain(right)))
 
-    def multiply(self, left: Any, right: Any) -> _Value:
+    def multiply(self, left: Any, right: Any) -> TypedValue:
         value = self.checked(self._plain(left) * self._plain(right))
         # The parser's own -1, for a minus sign, is the only bare Fraction.
         is_negation = isinstance(left, Fraction) and right.integer is not None
-        return _Value(value, -right.integer if is_negation else None)
+        return TypedValue(value, -right.integer if is_negation else None)
 
-    def power(self, base: Any, exponent: Any) -> _Value:
+    def power(self, base: Any, exponent: Any) -> TypedValue:
         power = int(exponent) if isinstance(exponent, Fraction) else getattr(exponent, "integer", None)
         if power is None:
             raise InputError("an exponent must be an integer")
         if abs(power) > MAX_EXPONENT:
             raise LimitError(f"an exponent may be at most {MAX_EXPONENT} in size")
-        return _Value(self.checked(self._plain(base) ** power))
+        return TypedValue(self.checked(self._plain(base) ** power))
 
-    def _plain(self, operand: _Value | Fraction | list[Any]) -> Any:
+    def _plain(self, operand: TypedValue | Fraction | list[Any]) -> Any:
         if isinstance(operand, list):
             raise InputError("a list stands where a number is needed; group terms with round brackets")
         return self.constant(operand) if isinstance(operand, Fraction) else operand.value

@@ -38,13 +38,19 @@ class IntegrandNames(TypedArithmetic):
         return as_integrand(value)
 
     def symbol(self, name: str, labels: tuple[int, ...] | None) -> Integrand:
+        block = self.block(name, labels)
+        block.check_legs(self._legs)
+        return block
+
+    def block(self, name: str, labels: tuple[Any, ...] | None) -> blocks.Block:
+        """Its labels are not yet checked against the number of legs."""
         key = _key(name)
         stem, digits = split_name(key)
         if re.search("[.·]", key):
             # Sorting puts ε before k, as in ek.
             left, right = sorted(re.split("[.·]", key))
             stem, digits = left[0] + right[0], [left[1:], right[1:]]
-        block: Integrand
+        block: blocks.Block
         if labels is None and (match := re.fullmatch(r"z_?(0|[1-9][0-9]?)", key)):
             block = blocks.Position(int(match[1]))
         elif key == "z" and labels is not None and len(labels) == 1:
@@ -58,7 +64,6 @@ class IntegrandNames(TypedArithmetic):
             raise InputError(
                 f"unknown name {name!r:.40} (the names are {known}; s12, ek12, e1.k2, …; and z0, z2, z3, …)"
             )
-        block.check_legs(self._legs)
         return block
 
     def is_function(self, name: str, bracket: str) -> bool:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from chyff.algebra.compiled.euclid import minimal_polynomial
 from chyff.algebra.compiled.recurrence import extended, recurrence
-from chyff.duality.krylov import Moments
+from chyff.algebra.krylov import Moments
 from chyff.duality.pencil import Pencil, pencil
 from chyff.kinematics.invariants import Kinematics
 from reconstruct.field.compiled.jit import kernel

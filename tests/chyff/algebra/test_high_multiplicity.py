@@ -12,9 +12,9 @@ import pytest
 from flint import nmod, nmod_poly
 
 from chyff.algebra.compiled import wiedemann
+from chyff.algebra.krylov import dense_moments
 from chyff.algebra.punctures import Punctures
 from chyff.algebra.quotient import QuotientAlgebra
-from chyff.duality.krylov import dense_moments
 from chyff.duality.pencil import pencil
 from chyff.independent.berends_giele import yang_mills
 from chyff.integrands.parke_taylor import parke_taylor, projector

@@ -8,10 +8,10 @@ from flint import nmod, nmod_poly
 
 from chyff.algebra.compiled import euclid, transforms, wiedemann
 from chyff.algebra.compiled.ring import TransformRing
+from chyff.algebra.krylov import dense_moments
 from chyff.algebra.lanes.program import LaneProgram
 from chyff.algebra.punctures import Punctures
 from chyff.algebra.quotient import FlintRing, QuotientAlgebra
-from chyff.duality.krylov import dense_moments
 from chyff.kinematics.invariants import Kinematics
 from chyff.kinematics.point import Point
 from reconstruct.field.compiled import linear

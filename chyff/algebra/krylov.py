@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-from flint import nmod, nmod_mat, nmod_poly
-from numpy.typing import NDArray
+from flint import nmod_mat, nmod_poly
 
 from chyff.duality.pencil import pencil
 from chyff.kinematics.invariants import Kinematics
@@ -26,8 +24,7 @@ def dense_moments(kinematics: Kinematics) -> Moments:
     """Raises ZeroDivisionError if A is singular or u does not generate the algebra."""
     layout = pencil(kinematics.legs)
     size, prime = layout.size, kinematics.one.modulus()
-    coefficients = layout.coefficients(kinematics)
-    step = -_matrix(layout.a, coefficients, size).solve(_matrix(layout.b, coefficients, size))
+    step = layout.step(kinematics)
 
     vector = nmod_mat(size, 1, prime)
     vector[size - 1, 0] = 1
@@ -39,10 +36,3 @@ def dense_moments(kinematics: Kinematics) -> Moments:
     chi = nmod_poly([*relation.entries(), 1], prime)
     series = ([row[column] for row in reversed(krylov)] for column in [0, *layout.sigma_columns])
     return Moments(chi, [(nmod_poly(terms, prime) * chi).right_shift(size) for terms in series])
-
-
-def _matrix(entries: NDArray[np.int64], coefficients: list[nmod], size: int) -> nmod_mat:
-    matrix = nmod_mat(size, size, coefficients[0].modulus())
-    for row, column, index in entries.tolist():
-        matrix[row, column] = coefficients[index]
-    return matrix
