@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate
 from typing import TypeAlias
 
 import numpy as np
@@ -26,6 +25,8 @@ Words: TypeAlias = NDArray[np.uint64]
 
 # Each level leaves at most five tasks for each of its parents on the stack.
 _STACK = 400
+# Room for the longest row, in whole vectors.
+_SPARE_ROW = 16
 
 
 class CompiledOperators:
@@ -47,7 +48,7 @@ class CompiledOperators:
     def start(self) -> CompiledVector:
         """See `TreeOperators.start`. Each block is made where it stands in the next, but for its factor."""
         order, sizes = (1, *range(self.legs - 2, 1, -1)), self.sizes
-        memory = self.room(2)
+        memory = self.room()
         memory[: sizes[1]], memory[0] = 0, 1
         memory[1] = linear.balanced(-self._s_of(1, 2) / self._s_of(2, 3), self.p)
         factor = self._s_of(1, 2)
@@ -65,20 +66,21 @@ class CompiledOperators:
 
     def from_paths(self, values: Words) -> CompiledVector:
         trees = trees_from_paths(values, self.legs, self.prime).reshape(-1, self.legs - 3)
-        entries = self.room(1)
+        entries = self.room(spare=False)
         entries.reshape(len(trees), -1)[:, : self.legs - 3] = self._balanced(trees.view(np.int64))
         return CompiledVector(self, tuple(range(1, self.b)), entries, self.one)
 
     def times_ratio(self, vector: CompiledVector, above: Pair, below: Pair) -> CompiledVector:
         corners, sign = triangle(above, below, self.b)
-        memory = self.room(2)
+        memory = self.room()
         vector = vector.moved(tuple(sorted(corners, key=vector.order.index)), memory)
         self._run(memory, vector.order, 2, 0, (APPLY, above), (SOLVE, below))
         return vector * sign
 
-    def room(self, vectors: int) -> Balanced:
-        """For this many vectors, from the start of a cache line. The padding of short rows must be zero."""
-        count = vectors * self.sizes[1]
+    def room(self, spare: bool = True) -> Balanced:
+        """For a vector, from the start of a cache line, and for a second one or the spare blocks after it."""
+        count = 2 * self.sizes[1] + _SPARE_ROW if spare else self.sizes[1]
+        # The padding of short rows must be zero.
         memory = (np.zeros if self.legs - 3 < WIDTH else np.empty)(count + WIDTH, type(self.p))
         skip = -(memory.ctypes.data // 8) % WIDTH
         return memory[skip : skip + count]
@@ -123,7 +125,7 @@ class CompiledVector:
         return vector.factor * int(vector.entries[index])
 
     def __add__(self, other: CompiledVector) -> CompiledVector:
-        other, p, out = other.reordered(self.order), self.operators.p, self.operators.room(1)
+        other, p, out = other.reordered(self.order), self.operators.p, self.operators.room(spare=False)
         a, b = (linear.balanced(vector.factor, p) for vector in (self, other))
         kernels.combine(self.entries, a, other.entries, b, out, p)
         return CompiledVector(self.operators, self.order, out, self.operators.one)
@@ -142,10 +144,10 @@ class CompiledVector:
         return vector.factor * int(montgomery.dot(paths, coefficients, montgomery.constants(prime)))
 
     def reordered(self, first: Word) -> CompiledVector:
-        return self if self.order[: len(first)] == first else self.moved(first, self.operators.room(2))
+        return self if self.order[: len(first)] == first else self.moved(first, self.operators.room())
 
     def moved(self, first: Word, memory: Balanced) -> CompiledVector:
-        """A copy in an order that starts with these legs, in the first half of the memory of two vectors."""
+        """A copy in an order that starts with these legs, at the start of a memory with spare room."""
         order, factor, sizes, exchanges = list(self.order), self.factor, self.operators.sizes, []
         for target, leg in enumerate(first):
             for t in reversed(range(target, order.index(leg))):
@@ -155,7 +157,7 @@ class CompiledVector:
                 else:
                     factor = -factor
                 order[t : t + 2] = leg, order[t]
-        entries, halves = self.entries, memory.reshape(2, -1)
+        entries, halves = self.entries, memory[: 2 * sizes[1]].reshape(2, -1)
         for done, exchange in enumerate(exchanges, 1):
             new = halves[(len(exchanges) - done) % 2]
             kernels.exchange(entries, new, *exchange, self.operators.p)
@@ -180,18 +182,10 @@ def _sizes(legs: int) -> list[int]:
 
 @lru_cache(maxsize=1024)
 def _layout(order: Word) -> Integers:
-    """See `kernels.SIZE`. The spare blocks follow one spare row, the smallest first."""
+    """See `kernels.SIZE`. A spare block is at most half of the one before, so they fit in one vector."""
     sizes = _sizes(len(order) + 2)
-    spares = list(
-        accumulate(reversed(sizes[1:]), lambda start, size: start + linear.padded(size), initial=16)
-    )
     layout = np.zeros((len(order) + 1, kernels.PARENTS + len(order)), np.int64)
     for level, leg in enumerate((*order, len(order) + 1)):
-        parents = [1 << (parent - 1) for parent in sorted(order[:level])]
-        layout[level, : kernels.PARENTS + level] = (
-            sizes[level],
-            spares[len(order) - level],
-            _set((leg,)),
-            *parents,
-        )
+        spare, parents = _SPARE_ROW + sum(sizes[3:level]), (_set((k,)) for k in sorted(order[:level]))
+        layout[level, : kernels.PARENTS + level] = sizes[level], spare, _set((leg,)), *parents
     return layout

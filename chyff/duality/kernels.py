@@ -26,8 +26,8 @@ SIZE, SPARE, LEG, PARENTS = range(4)
 the bit of the leg, and those of its parents. The last row is for single numbers, and has the bit of leg n-1.
 """
 
-# The stages of Ω_S, without b in S and with it: a kind of task, the parents whose blocks it takes, and whether
-# the leg joins S. With f the first parent in S, they are those of `TreeOperators`. Ω_S⁻¹ undoes them in turn.
+# The stages of Ω_S, without b in S and with it: a kind of task, the parents whose blocks it takes, and
+# whether the leg joins S. The first parent in S is f. Ω_S⁻¹ undoes the stages from the last to the first.
 _F, _OTHERS, _OUTSIDE = 1, 2, 4
 _STAGES = np.array(
     [

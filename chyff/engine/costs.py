@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from chyff.engine.quantities import AllNumerators, Quantity, ReductionMatrix
 from chyff.engine.rational import expressions_of
-from chyff.engine.trees.evaluation import ClosedForm
+from chyff.engine.trees.evaluation import KEPT_TABLES, ClosedForm
 from chyff.kinematics.point import Point
 from chyff.recursion.amplitudes import BasisSum, DoubleCopy, Numerators, Ordered, Recursion
 
@@ -121,7 +121,7 @@ def _tree_calls(form: ClosedForm) -> float:
 
 
 def _live_entries(form: ClosedForm) -> int:
-    return factorial(form.legs - 3) * (4 + 2 * form.depth + 3 * min(len(form.tables), 4))
+    return factorial(form.legs - 3) * (4 + 2 * form.depth + 3 * min(len(form.tables), KEPT_TABLES))
 
 
 def plain_recursion(recursion: Any, legs: int) -> float:

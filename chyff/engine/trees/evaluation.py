@@ -24,6 +24,8 @@ from reconstruct import Progress
 
 # A process keeps the chains of this many quantities.
 _KEPT = 256
+KEPT_TABLES = 4
+"""One evaluation keeps this many tables of halves."""
 
 
 @dataclass(frozen=True)
@@ -116,9 +118,8 @@ class _Evaluation:
         operators: Callable[[Kinematics], Any],
         recursion: Callable[[PathTable, Kinematics], Any],
     ) -> None:
-        self._kinematics, self._recursion = kinematics, recursion
         self._operators = lru_cache(maxsize=1)(lambda labels: operators(_momenta(kinematics, labels)))
-        self._table = lru_cache(maxsize=4)(self._half)
+        self._table = lru_cache(maxsize=KEPT_TABLES)(partial(_table, kinematics, recursion))
         self._numbers = Punctures(_Numbers(kinematics))  # type: ignore[arg-type]
         self._done = 0
         self.report: Callable[[int], object] = lambda done: None
@@ -129,12 +130,6 @@ class _Evaluation:
         vector = operators.from_paths(tables[0]) if tables else operators.start()
         vector = self._times(operators, vector, chain.multiplier)
         return (vector.paired(tables[1]) if len(tables) == 2 else vector[chain.tree]) * factor
-
-    def _half(self, half: Half, dual: bool) -> Any:
-        kinematics = self._kinematics
-        if half.trace:
-            kinematics = with_trace(NumberSource(kinematics), half.trace).kinematics
-        return self._recursion(PathTable(kinematics.legs, (half.currents,), dual), kinematics)
 
     def _factor(self, multiplier: Multiplier) -> Scalar:
         return Product(multiplier.scalars).element(self._numbers) * multiplier.sign
@@ -161,6 +156,14 @@ class _Evaluation:
                 products = map(partial(self._times, operators, vector), terms)
                 vector = reduce(add, map(mul, products, factors))
         return vector
+
+
+def _table(
+    kinematics: Kinematics, recursion: Callable[[PathTable, Kinematics], Any], half: Half, dual: bool
+) -> Any:
+    if half.trace:
+        kinematics = with_trace(NumberSource(kinematics), half.trace).kinematics
+    return recursion(PathTable(kinematics.legs, (half.currents,), dual), kinematics)
 
 
 def _momenta(kinematics: Kinematics, labels: Sequence[int]) -> Kinematics:
