@@ -20,6 +20,11 @@ def amplitude(legs, theory):
     return ask("amplitude", legs, theory).quantity
 
 
+def residue(legs):
+    """One that has no closed form."""
+    return ask("residue", legs, "1/(z2 + 1)").quantity
+
+
 @pytest.fixture
 def cold(monkeypatch):
     def loading(kernels):
@@ -38,8 +43,12 @@ def cold(monkeypatch):
         (amplitude(7, "gravity"), 1, "duality, in FLINT"),
         (amplitude(10, "gravity"), 1, "recursion, compiled"),
         (AllNumerators(11), 100, "recursion, compiled"),
-        (amplitude(7, "df2"), 10**4, "duality, on lanes"),
-        (amplitude(10, "df2"), 1, "duality, compiled"),
+        (amplitude(7, "df2"), 1, "duality, in FLINT"),
+        (amplitude(7, "df2"), 10**5, "duality on trees, on lanes"),
+        (amplitude(10, "df2"), 1, "duality on trees, compiled"),
+        (amplitude(10, "einstein-yang-mills"), 1, "recursion, compiled"),
+        (residue(7), 10**4, "duality, on lanes"),
+        (residue(10), 1, "duality, compiled"),
     ],
 )
 def test_auto_takes_the_faster_route(cold, quantity, points, route):
@@ -63,8 +72,9 @@ assert "numba" not in sys.modules
 def test_without_a_compiler_python_stands_in_or_the_job_is_refused(monkeypatch):
     monkeypatch.setattr(cores, "_obstacle", lambda: "numba is not installed")
     assert str(plan(AllNumerators(10))) == "recursion, in Python"
-    assert str(plan(amplitude(9, "df2"))) == "duality, in FLINT"
-    for quantity in (AllNumerators(12), amplitude(10, "df2")):
+    assert str(plan(residue(9))) == "duality, in FLINT"
+    assert str(plan(amplitude(10, "df2"))) == "duality on trees, in Python"
+    for quantity in (AllNumerators(12), residue(10), amplitude(13, "df2")):
         with pytest.raises(chyff.LimitError, match="numba is not installed"):
             plan(quantity)
 
@@ -77,7 +87,7 @@ def test_a_job_that_cannot_fit_is_refused_at_once(monkeypatch, tmp_path):
         chyff.numerator_array(12, at=chyff.point(12))
     for task in (
         {"command": "numerator", "legs": 13, "all": True, "count": 1, "prime": PRIME},
-        {"command": "amplitude", "legs": 11, "theory": "df2", "count": 1, "prime": PRIME},
+        {"command": "residue", "legs": 11, "function": "1/(z2 + 1)", "count": 1, "prime": PRIME},
     ):
         job = write_job(tmp_path, {**task, "output": "rows"})
         status, _, err = cli("run", job)
@@ -89,9 +99,9 @@ def test_unasked_workers_fit_in_memory(monkeypatch, tmp_path, memory, workers):
     monkeypatch.setattr(cores, "available", lambda: 16)
     monkeypatch.setattr(cores, "shared_memory", lambda: memory)
     task = {
-        "command": "amplitude",
+        "command": "residue",
         "legs": 11,
-        "theory": "df2",
+        "function": "1/(z2 + 1)",
         "count": 99,
         "prime": PRIME,
         "output": "rows",
@@ -101,9 +111,9 @@ def test_unasked_workers_fit_in_memory(monkeypatch, tmp_path, memory, workers):
 
 def test_a_forecast_follows_the_machine_and_the_plan_does_not(monkeypatch, tmp_path):
     task = {
-        "command": "amplitude",
+        "command": "residue",
         "legs": 10,
-        "theory": "df2",
+        "function": "1/(z2 + 1)",
         "count": 100,
         "prime": PRIME,
         "output": "rows",
