@@ -8,13 +8,15 @@ alone, so that every run of it decides alike.
 from __future__ import annotations
 
 from math import factorial, inf, lcm
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from chyff.engine.quantities import AllNumerators, Quantity, ReductionMatrix
 from chyff.engine.rational import expressions_of
-from chyff.engine.trees.evaluation import KEPT_TABLES, ClosedForm
 from chyff.kinematics.point import Point
 from chyff.recursion.amplitudes import BasisSum, DoubleCopy, Numerators, Ordered, Recursion
+
+if TYPE_CHECKING:
+    from chyff.engine.trees.evaluation import ClosedForm
 
 LOAD_SECONDS = 0.3
 """To import numba, and load kernels from its cache."""
@@ -72,7 +74,7 @@ def plain_trees(form: ClosedForm) -> Cost:
     """One probe of the closed form in Python."""
     seconds = _PLAIN_OPERATION_SECONDS * _tree_operations(form) + _tree_calls(form)
     seconds += sum(plain_recursion(table, form.legs) for table in form.tables)
-    return Cost(seconds, 60 * _live_entries(form))
+    return Cost(seconds, 60 * form.live_entries)
 
 
 def compiled_trees(form: ClosedForm, wide: bool) -> Cost:
@@ -83,7 +85,7 @@ def compiled_trees(form: ClosedForm, wide: bool) -> Cost:
     seconds = form.matrices * matrix + form.additions * (4e-5 + 3e-9 * entries)
     seconds += form.starts * (2e-4 + 1e-7 * 2**legs + matrix / 2)
     seconds += sum(compiled_recursion(table, wide).seconds + 1e-7 * entries for table in form.tables)
-    return Cost(seconds, 16 * _live_entries(form))
+    return Cost(seconds, 16 * form.live_entries)
 
 
 def trees_on_lanes(form: ClosedForm, together: int) -> float:
@@ -102,7 +104,7 @@ def rounded_trees(form: ClosedForm) -> Cost:
     legs = form.legs
     seconds = 5e-4 * legs + 4 * (3 * _PLAIN_OPERATION_SECONDS * _tree_operations(form) + _tree_calls(form))
     seconds += sum(min(7 * plain_recursion(t, legs), 1 + 1e-7 * legs**3 * t.outputs) for t in form.tables)
-    return Cost(seconds, COMPILED_BYTES + 200 * _live_entries(form))
+    return Cost(seconds, COMPILED_BYTES + 200 * form.live_entries)
 
 
 def _tree_operations(form: ClosedForm) -> float:
@@ -118,10 +120,6 @@ def _half_operations(form: ClosedForm) -> float:
 def _tree_calls(form: ClosedForm) -> float:
     """The seconds that NumPy's calls take, however short the arrays."""
     return 6e-6 * 3.3 ** (form.legs - 3) * (form.matrices + form.starts) + 5e-5 * form.additions
-
-
-def _live_entries(form: ClosedForm) -> int:
-    return factorial(form.legs - 3) * (4 + 2 * form.depth + 3 * min(len(form.tables), KEPT_TABLES))
 
 
 def plain_recursion(recursion: Any, legs: int) -> float:

@@ -7,10 +7,9 @@ from __future__ import annotations
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import inf
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from chyff import cores
 from chyff.algebra.lanes import MAX_LEGS as LANE_LEGS
@@ -18,13 +17,14 @@ from chyff.algebra.quotient import ALGEBRA_LEGS, COMPILED_LEGS
 from chyff.engine import costs
 from chyff.engine.quantities import DirectQuantity, Quantity
 from chyff.engine.run import Run
-from chyff.engine.trees.evaluation import ClosedForm, closed_form
 from chyff.errors import InputError, LimitError
-from chyff.integrands.terms import NoClosedFormError
 from chyff.kinematics.point import Point
 from chyff.recursion import DOUBLE_BITS
 from chyff.recursion.amplitudes import BasisSum, Ordered, Recursion
 from chyff.recursion.traces import DoubleCopyTrace, OrderedTrace
+
+if TYPE_CHECKING:
+    from chyff.engine.trees.evaluation import ClosedForm
 
 Method: TypeAlias = Literal["auto", "duality", "recursion"]
 METHODS = ("auto", "duality", "recursion")
@@ -136,15 +136,23 @@ def methods(quantity: Quantity, method: str = "auto") -> list[str]:
 
 
 def _require_closed_form(quantity: Quantity) -> None:
-    most, advice = DUALITY_LEGS, ": use the method recursion" if quantity.recursion else ""
-    try:
-        closed_form(quantity)
-    except NoClosedFormError as cause:
-        most = ALGEBRA_LEGS
-        if cause.args and not advice:
-            advice = f": {cause}. Without that, the closed form reaches {DUALITY_LEGS} legs"
+    form, advice = _form(quantity), ": use the method recursion" if quantity.recursion else ""
+    most = ALGEBRA_LEGS if isinstance(form, str) else DUALITY_LEGS
+    if isinstance(form, str) and form and not advice:
+        advice = f": {form}. Without that, the closed form reaches {DUALITY_LEGS} legs"
     if quantity.legs > most:
         raise LimitError(f"for the method duality, the limit is {most} legs, not {quantity.legs}{advice}")
+
+
+def _form(quantity: Quantity) -> ClosedForm | str:
+    """Its closed form or, if it has none, what is said of the cause. Small jobs never import it."""
+    from chyff.engine.trees.evaluation import closed_form
+    from chyff.integrands.terms import NoClosedFormError
+
+    try:
+        return closed_form(quantity)
+    except NoClosedFormError as cause:
+        return str(cause)
 
 
 def plan(
@@ -216,10 +224,8 @@ def _duality(quantity: Quantity, wide: bool, together: int) -> list[_Option]:
 
 def _worthwhile_form(quantity: Quantity, seconds: float) -> ClosedForm | None:
     """The closed form, if there is one and if it might beat a route that takes so long."""
-    with suppress(NoClosedFormError):
-        if seconds > _CHAINS_SECONDS * quantity.outputs:
-            return closed_form(quantity)
-    return None
+    form = _form(quantity) if seconds > _CHAINS_SECONDS * quantity.outputs else ""
+    return None if isinstance(form, str) else form
 
 
 def _trees(form: ClosedForm, wide: bool, together: int) -> list[_Option]:

@@ -18,7 +18,6 @@ from chyff.engine.rational import rational_values
 from chyff.engine.routes import RecursionRoute, Route
 from chyff.engine.run import Run
 from chyff.engine.solutions import Solutions, probe
-from chyff.engine.trees.routes import TreeRoute
 from chyff.kinematics.invariants import Kinematics
 from chyff.kinematics.point import Point
 from chyff.recursion.amplitudes import Recursion
@@ -31,6 +30,8 @@ def route_of(chosen: Plan, shared: Solutions | None = None) -> Route:
     """Its `probe(kinematics)` gives the values at a generic point modulo any prime, as an array."""
     quantity = chosen.quantity
     if chosen.trees:
+        from chyff.engine.trees.routes import TreeRoute
+
         return TreeRoute(quantity, chosen.compiled, chosen.threads)
     if chosen.method == "duality":
         return Route(partial(probe if shared is None else shared._probe, quantity))

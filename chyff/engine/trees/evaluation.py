@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial, reduce
 from itertools import combinations
+from math import factorial
 from operator import add, mul
 from typing import Any
 
@@ -22,10 +23,8 @@ from chyff.recursion.source import NumberSource
 from chyff.recursion.traces import with_trace
 from reconstruct import Progress
 
-# A process keeps the chains of this many quantities.
-_KEPT = 256
-KEPT_TABLES = 4
-"""One evaluation keeps this many tables of halves."""
+# A process keeps the chains of this many quantities, and one evaluation the tables of this many halves.
+_KEPT_FORMS, _KEPT_TABLES = 256, 4
 
 
 @dataclass(frozen=True)
@@ -53,8 +52,10 @@ class ClosedForm:
         return sum(chain.multiplier.additions for chain in self.chains)
 
     @cached_property
-    def depth(self) -> int:
-        return max((chain.multiplier.depth for chain in self.chains), default=0)
+    def live_entries(self) -> int:
+        """About how many numbers it holds at once."""
+        depth = max((chain.multiplier.depth for chain in self.chains), default=0)
+        return factorial(self.legs - 3) * (4 + 2 * depth + 3 * min(len(self.tables), _KEPT_TABLES))
 
     @cached_property
     def tables(self) -> list[PathTable]:
@@ -86,7 +87,7 @@ def closed_form(quantity: Quantity) -> ClosedForm:
     return _closed_form(quantity)
 
 
-@lru_cache(maxsize=_KEPT)
+@lru_cache(maxsize=_KEPT_FORMS)
 def _closed_form(quantity: Integrals | Residue) -> ClosedForm:
     legs = quantity.legs
     if isinstance(quantity, Integrals):
@@ -119,7 +120,7 @@ class _Evaluation:
         recursion: Callable[[PathTable, Kinematics], Any],
     ) -> None:
         self._operators = lru_cache(maxsize=1)(lambda labels: operators(_momenta(kinematics, labels)))
-        self._table = lru_cache(maxsize=KEPT_TABLES)(partial(_table, kinematics, recursion))
+        self._table = lru_cache(maxsize=_KEPT_TABLES)(partial(_table, kinematics, recursion))
         self._numbers = Punctures(_Numbers(kinematics))  # type: ignore[arg-type]
         self._done = 0
         self.report: Callable[[int], object] = lambda done: None

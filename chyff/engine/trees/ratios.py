@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from statistics import median_low
 from typing import TypeAlias
 
 from chyff.kinematics.invariants import Pair, Word
@@ -64,7 +63,7 @@ def ratios_of(powers: Powers, b: int) -> Ratios:
 def common_factor(terms: Sequence[Powers], b: int) -> dict[Pair, int]:
     """A monomial of degree zero that leaves few ratios in each of these, which have degree zero too."""
     pairs = sorted({pair for powers in terms for pair in powers})
-    common = {pair: median_low(powers.get(pair, 0) for powers in terms) for pair in pairs}
+    common = {pair: sorted(powers.get(pair, 0) for powers in terms)[(len(terms) - 1) // 2] for pair in pairs}
     # The degree goes to the σ_ib of the leg that most of the other factors touch.
     touched = Counter(leg for powers in terms for p, e in powers.items() if e != common[p] for leg in p)
     leg = max(range(1, b), key=touched.__getitem__)

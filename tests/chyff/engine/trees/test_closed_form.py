@@ -76,7 +76,8 @@ def test_the_limit_at_a_special_point_and_its_poles():
     outcomes = Counter()
     for seed in range(12):
         point = small_point(6, seed, 4)
-        assert (value := on_trees(quantity, point)) == through_chi(quantity, point)
+        value = on_trees(quantity, point)
+        assert value == through_chi(quantity, point)
         outcomes[isinstance(value, str)] += bool(vanishing_channels(point.kinematics()) and value)
     assert outcomes[True] and outcomes[False]
 
@@ -88,7 +89,7 @@ def test_rational_and_massive_points_and_any_prime(where):
     assert on_trees(quantity, point) == through_chi(quantity, point) != 0
 
 
-@pytest.mark.parametrize(("legs", "seed"), [(6, 1), (6, 2), pytest.param(8, 3, marks=slow)])
+@pytest.mark.parametrize(("legs", "seed"), [(6, 1), (6, 5), pytest.param(8, 3, marks=slow)])
 def test_rounded_points_print_what_the_sum_over_solutions_does(legs, seed, monkeypatch):
     quantity = Integrals(legs, (integrand(random.Random(seed), legs),))
     point, texts = as_rounded(chyff.point(legs)), []
