@@ -7,6 +7,7 @@ from fractions import Fraction
 from string import Template
 
 import chyff.export.c_source as c_source
+import chyff.export.fermions as fermions
 from chyff.export.contents import Contents, ExactValue, in_brackets, rows
 from chyff.subjects.record import ResultRecord
 from reconstruct.printing.assignments import Assignments
@@ -26,7 +27,12 @@ def write(result: ResultRecord) -> str:
         "finish": "formula(p, matrix)" if matrix else "return formula(p)",
         "parameters": ", ".join(contents.parameters) or "none",
     }
-    usage = c_source.KINEMATICS_USAGE if result.legs else c_source.PARAMETERS_USAGE
+    if contents.has_spinors:
+        usage, point, entry = fermions.C_USAGE, c_source.POINT + fermions.C_SPINORS, fermions.C
+    elif result.legs:
+        usage, point, entry = c_source.KINEMATICS_USAGE, c_source.POINT, c_source.FROM_KINEMATICS
+    else:
+        usage, point, entry = c_source.PARAMETERS_USAGE, c_source.PARAMETERS, c_source.FROM_PARAMETERS
     if matrix:
         size = len(rows(result.formulas))
         usage += f"Both write the {size} x {size} entries to `matrix`, row by row.\n"
@@ -38,12 +44,10 @@ def write(result: ResultRecord) -> str:
     sections = [
         comment(header),
         numbers("chyff"),
-        Template(c_source.POINT).substitute(fill) if result.legs else c_source.PARAMETERS,
+        Template(point).substitute(fill),
         *contents.preambles("c"),
         *_formula(program, matrix),
-        Template(c_source.FROM_KINEMATICS if result.legs else c_source.FROM_PARAMETERS).substitute(
-            fill, polarized=int(contents.polarized)
-        ),
+        Template(entry).substitute(fill, polarized=int(contents.polarized)),
     ]
     return "\n".join(sections)
 

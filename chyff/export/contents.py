@@ -37,6 +37,7 @@ class Contents:
         subject = result.subject
         self.legs, self._language = result.legs, language
         self.is_matrix = subject.kind == "matrix"
+        self.has_spinors = subject.line is not None and subject.line.has_spinors
         self.title = "".join(c if c.isprintable() else "?" for c in " ".join(str(subject).split()))
         """One line of printable characters. Each language still has to escape its own comment marks."""
         self._spellings: dict[Atom, str] = {}

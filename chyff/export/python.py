@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import chyff.export.fermions as fermions
 from chyff.export.contents import Contents, ExactValue, in_brackets, rows
 from chyff.subjects.record import ResultRecord
 from reconstruct.printing.assignments import Assignments
@@ -60,8 +61,9 @@ def from_vectors(momenta, polarizations=None, metric=None):
             if a[1:] != b[1:]:
                 p[a, b] = p[b, a] = sum(x[a, mu] * x[b, mu] * int(sign) for mu, sign in enumerate(metric))
     return _formula(p, one)
+'''
 
-
+_POINT = '''
 class _Point(dict):
     """p[a, b] is the dot product of vectors such as "e1", "k2" or "k1+k2"."""
 
@@ -91,7 +93,11 @@ def write(result: ResultRecord) -> str:
         "\n".join([_OPENING, *(f"# {line}" for line in contents.ascii_header()), ""]),
         NUMBERS,
         f"\nLEGS = {result.legs}\n" if result.legs else f"\nPARAMETERS = {contents.parameters}\n",
-        _FROM_KINEMATICS if result.legs else _FROM_PARAMETERS,
+        *(
+            [fermions.PYTHON if contents.has_spinors else _FROM_KINEMATICS, _POINT]
+            if result.legs
+            else [_FROM_PARAMETERS]
+        ),
         *contents.preambles("python"),
         "\n    ".join(["\ndef _formula(p, one):", *program.statements, *returned]) + "\n",
     ]

@@ -11,7 +11,7 @@ from chyff.errors import ChyffError
 from chyff.export.contents import rows
 from chyff.formula.atoms.ordered import OfOrder
 from chyff.formula.evaluation import Evaluator
-from chyff.formula.nodes import Atom, Formula, Product, Sum
+from chyff.formula.nodes import Atom, DiracChain, Formula, Product, Sum
 from chyff.kinematics.invariants import Kinematics
 from chyff.subjects.record import ResultRecord
 
@@ -50,7 +50,7 @@ class SympyPrinter:
         kk = {pair: self.symbol("s", pair) for pair in combinations(labels, 2)}
         ek = {pair: self.symbol("ek", pair) for pair in permutations(labels, 2)}
         ee = {pair: self.symbol("ee", pair) for pair in combinations(labels, 2)}
-        return Evaluator(Kinematics(self.legs, kk, ek, ee))
+        return _InSymbols(Kinematics(self.legs, kk, ek, ee))
 
     def _convert(self, formula: Formula) -> Any:
         match formula:
@@ -60,6 +60,14 @@ class SympyPrinter:
                 powers = (self.convert(base) ** exponent for base, exponent in factors)
                 return sympy.Mul(sympy.Rational(constant.numerator, constant.denominator), *powers)
         return formula.sympy(self)
+
+
+class _InSymbols(Evaluator):
+    """A chain between spinors is no function of the invariants, so it stays a symbol."""
+
+    def atom(self, atom: Atom) -> Any:
+        own = isinstance(atom, DiracChain)
+        return atom.sympy(SympyPrinter(self.kinematics.legs)) if own else super().atom(atom)
 
 
 @cache

@@ -8,12 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 from chyff.formula.nodes import (
     ZERO,
     Atom,
     Chain,
+    DiracChain,
+    FermionLocal,
+    FermionMaster,
     Formula,
     Local,
     Mandelstam,
@@ -22,6 +25,7 @@ from chyff.formula.nodes import (
     Polarization,
     Product,
     Sum,
+    atoms,
     product_of,
     sum_of,
 )
@@ -43,6 +47,78 @@ def for_scalars(formula: Formula, legs: int) -> Formula:
         return atom
 
     return _rebuilt(formula, replace)
+
+
+def for_fermions(formula: Formula, legs: int) -> Formula:
+    """With ū·F_ρ·ξ for ε_1·F_ρ·ε_n. Where two lines multiply, as in gravity, one becomes that of scalars.
+
+    Such a formula is symmetric in its two lines, so the mean over which one it is gives their double copy.
+    """
+    scalars = cache(partial(for_scalars, legs=legs))
+
+    def replaced(atom: Atom) -> Atom:
+        match atom:
+            case Master(order):
+                return FermionMaster(order)
+            case Local(order):
+                return FermionLocal(order)
+            case Chain(Polarization(1), fields, Polarization(leg)) if leg == legs:
+                return DiracChain(fields)
+        return atom
+
+    @cache
+    def lines(node: Formula) -> int:
+        if isinstance(node, Sum):
+            return lines(node.terms[0])
+        if isinstance(node, Product):
+            return sum(lines(base) * power for base, power in node.factors)
+        return replaced(node) is not node
+
+    def rebuilt(node: Formula) -> Formula:
+        if not lines(node):
+            return node
+        if isinstance(node, Sum):
+            return sum_of(map(rebuilt, node.terms))
+        return (
+            sum_of(term(node, base, power) for base, power in node.factors if lines(base))
+            if isinstance(node, Product)
+            else replaced(node)
+        )
+
+    def term(node: Product, chosen: Formula, power: int) -> Formula:
+        """The one in which this factor holds the fermions."""
+        factors = []
+        for base, exponent in node.factors:
+            if base is chosen:
+                factors.append((rebuilt(base), 1))
+            if rest := exponent - (base is chosen):
+                factors.append((scalars(base) if lines(base) else base, rest))
+        return product_of(factors, node.constant * lines(chosen) * power / lines(node))
+
+    return rebuilt(formula)
+
+
+def by_dirac_chains(formula: Formula, legs: int, expand: Callable[[Formula], Formula]) -> Formula:
+    """A formula for fermions as a flat sum, in which the coefficient of each chain has been expanded."""
+
+    def opened(atom: Atom) -> Formula:
+        match atom:
+            case FermionMaster(order):
+                return for_fermions(written_out((1, *order, legs), local=False), legs)
+            case FermionLocal(order):
+                return for_fermions(written_out(order, local=True), legs)
+        return atom
+
+    def coefficient(chain: DiracChain, atom: Atom) -> Formula:
+        return Product(Fraction(atom == chain)) if isinstance(atom, DiracChain) else atom
+
+    whole, terms = _rebuilt(formula, opened), list[Formula]()
+    for chain in dict.fromkeys(atom for atom in atoms(whole) if isinstance(atom, DiracChain)):
+        found = expand(_rebuilt(whole, partial(coefficient, chain)))
+        terms += (
+            product_of([(x, 1), (chain, 1)]) for x in (found.terms if isinstance(found, Sum) else [found])
+        )
+    return sum_of(terms)
 
 
 def for_any_mass(formula: Formula, legs: int) -> Formula:

@@ -15,8 +15,10 @@ from chyff.kinematics.invariants import Kinematics, Scalar, Word
 _Vector = list[tuple[Scalar, str, int]]
 
 
-def gluons(kinematics: Kinematics, order: Sequence[int]) -> Scalar:
-    """L(order) of Yang-Mills."""
+def gluons(
+    kinematics: Kinematics, order: Sequence[int], line: Callable[[Word], Scalar] | None = None
+) -> Scalar:
+    """L(order) of Yang-Mills. `line` is W(ρ), by default that of vectors."""
     first, *alpha, last = checked_order(order, range(1, kinematics.legs + 1))
 
     def dot(vector: _Vector, kind: str, j: int) -> Scalar:
@@ -44,9 +46,10 @@ def gluons(kinematics: Kinematics, order: Sequence[int]) -> Scalar:
                 total = total - dot(times_fields("k", y, c[:-1]), "e", c[-1]) * g(others)
         return total / len(rest)
 
-    terms = (
-        dot(times_fields("e", (first,), rho), "e", last) * g(rest) for rho, rest in _splits(tuple(alpha))
-    )
+    def vectors(rho: Word) -> Scalar:
+        return dot(times_fields("e", (first,), rho), "e", last)
+
+    terms = ((line or vectors)(rho) * g(rest) for rho, rest in _splits(tuple(alpha)))
     return sum(terms) * (-1) ** kinematics.legs
 
 

@@ -8,29 +8,33 @@ amplitudes vanishes; the sum may still have a limit there.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import permutations
 
 from chyff.independent.berends_giele import GluonCurrents, ScalarCurrents, checked_order
 from chyff.kinematics.invariants import Kinematics, Scalar, Word
 
+Amplitude = Callable[[Word], Scalar]
+
 
 def numerator(kinematics: Kinematics, alpha: Sequence[int]) -> Scalar:
     """N(1,α,n-1,n)."""
     order = checked_order(alpha, _inner_legs(kinematics))
-    return _numerators(kinematics, GluonCurrents(kinematics), [order])[order]
+    return _numerators(kinematics, GluonCurrents(kinematics).amplitude, [order])[order]
 
 
-def numerators(kinematics: Kinematics, orders: Sequence[Word] | None = None) -> dict[Word, Scalar]:
-    """N(1,α,n-1,n) for these α, or for every α in lexicographic order."""
+def numerators(
+    kinematics: Kinematics, orders: Sequence[Word] | None = None, amplitude: Amplitude | None = None
+) -> dict[Word, Scalar]:
+    """N(1,α,n-1,n) for these α, or for every α in lexicographic order. By default those of gluons."""
     wanted = permutations(_inner_legs(kinematics)) if orders is None else orders
-    return _numerators(kinematics, GluonCurrents(kinematics), list(wanted))
+    return _numerators(kinematics, amplitude or GluonCurrents(kinematics).amplitude, list(wanted))
 
 
 def gravity(kinematics: Kinematics) -> Scalar:
     """The double copy Σ_α N(1,α,n-1,n) A(1,α,n-1,n)."""
     n, currents = kinematics.legs, GluonCurrents(kinematics)
-    values = _numerators(kinematics, currents, list(permutations(_inner_legs(kinematics))))
+    values = _numerators(kinematics, currents.amplitude, list(permutations(_inner_legs(kinematics))))
     return sum(value * currents.amplitude((1, *alpha, n - 1, n)) for alpha, value in values.items())
 
 
@@ -53,11 +57,9 @@ def _inner_legs(kinematics: Kinematics) -> range:
     return range(2, kinematics.legs - 1)
 
 
-def _numerators(kinematics: Kinematics, currents: GluonCurrents, orders: list[Word]) -> dict[Word, Scalar]:
+def _numerators(kinematics: Kinematics, amplitude: Amplitude, orders: list[Word]) -> dict[Word, Scalar]:
     n, inner = kinematics.legs, _inner_legs(kinematics)
-    amplitudes = [
-        (_predecessors(gamma), currents.amplitude((1, *gamma, n, n - 1))) for gamma in permutations(inner)
-    ]
+    amplitudes = [(_predecessors(gamma), amplitude((1, *gamma, n, n - 1))) for gamma in permutations(inner)]
     factors = [_kernel_factors(kinematics, leg) for leg in inner]
     values = {}
     for alpha in orders:

@@ -51,7 +51,7 @@ def normalised(point: Point | RoundedPoint, name: str, notes: list[str]) -> Poin
         if point._states != "vectors":
             return Point._trusted(
                 field.finish(tables), point.prime, "textbook", 2 * point.mass_squared, point._scalars
-            )
+            )._from(point._source)
     except RoundedPointError:
         pass  # the scales are complex
     return _exactly(tables, 2 * point.mass_squared, point._scalars, textbook=True)
@@ -92,14 +92,16 @@ def as_scalars(point: Point | RoundedPoint) -> Point | RoundedPoint:
 def as_tree(point: Point) -> Point:
     """Without its loop momentum."""
     tables = without_loop(point.kinematics())
-    return Point._trusted(tables, point.prime, point._states, point.mass_squared, point._scalars)
+    return Point._trusted(tables, point.prime, point._states, point.mass_squared, point._scalars)._from(
+        point._source
+    )
 
 
 def reduced(point: Point, prime: int) -> Point:
     try:
         tables = point.modulo(prime)
         shell = tables.number(point.mass_squared)
-        return Point._trusted(tables, prime, point._states, shell, point._scalars)
+        return Point._trusted(tables, prime, point._states, shell, point._scalars)._from(point._source)
     except ZeroDivisionError:
         raise InputError(f"the point has no value modulo {prime}, which divides a denominator") from None
 

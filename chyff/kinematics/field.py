@@ -147,6 +147,17 @@ def as_list(value: Any) -> list[Any] | None:
     return items if isinstance(items, list) else None
 
 
+def plain_copy(value: Any) -> Any:
+    """Of nested numbers, in lists and dicts that the caller cannot change, and with residues that pickle."""
+    if value is None or isinstance(value, str | int | float | Fraction | Numeral):
+        return value
+    if (modular := residue(value)) is not None:
+        return modular[0]
+    if isinstance(value, Mapping):
+        return {key: plain_copy(item) for key, item in value.items()}
+    return value if (items := as_list(value)) is None else list(map(plain_copy, items))
+
+
 def _moduli(value: Any, depth: int) -> Iterator[int]:
     if isinstance(value, str | int | Fraction | Numeral):
         return

@@ -111,7 +111,9 @@ class Momenta:
         self._bits = _bits(digits, chain(*k)) if self.digits else 0
         self.repaired = self._repair(k, e) if self.digits else (k, e)
         # Which spinors a leg gets is decided once, and from the input: a beam stays a beam in every repair.
-        self._places = [_place(as_matrix(row, signs, I)) for row in k[self._massless]] if helicities else []
+        self._places = (
+            [lasting_entry(as_matrix(row, signs, I)) for row in k[self._massless]] if helicities else []
+        )
         self._signs_of_states = helicities[self._massless] if helicities else ()
         angles, squares = self._spinors(self.repaired[0], I) if helicities else ([], [])
         self._references = references(angles, squares, self._signs_of_states, 1 + bool(shell))
@@ -120,13 +122,13 @@ class Momenta:
         k = self._k
         if not self._exact_momenta:
             k = [
-                [_shaken(*pair, stream) for pair in zip(*rows, strict=True)]
+                [shaken_number(*pair, stream) for pair in zip(*rows, strict=True)]
                 for rows in zip(k, self._doubt, strict=True)
             ]
         e = {}
         for leg, row in self._e.items():
             digits = self._digits.beside(self._loop or ()) if leg == LOOP else self._e_digits
-            e[leg] = [_shaken(x, digits.unit(x) / 2, stream) for x in row]
+            e[leg] = [shaken_number(x, digits.unit(x) / 2, stream) for x in row]
         return self._repair(k, e)
 
     def tables(
@@ -225,7 +227,7 @@ class Spinors:
         self._numbers = [[list(map(exact, row)) for row in rows] for rows in (angles, squares)]
         self.legs, self.polarized = len(angles), bool(helicities)
         field = TolerantField(self._digits.tolerance)
-        left, right = ([list(map(_fraction, row)) for row in rows] for rows in self._numbers)
+        left, right = ([list(map(in_fractions, row)) for row in rows] for rows in self._numbers)
         check_conservation(left, right, field)
         self.digits = self._digits.count if field.lenient else 0
         self._bits = _bits(self._digits, ())
@@ -235,7 +237,7 @@ class Spinors:
     def shaken(self, stream: random.Random) -> list[Rows]:
         return self._repair(
             *(
-                [[_shaken(x, self._digits.unit(x) / 2, stream) for x in row] for row in rows]
+                [[shaken_number(x, self._digits.unit(x) / 2, stream) for x in row] for row in rows]
                 for rows in self._numbers
             )
         )
@@ -282,7 +284,7 @@ class Invariants:
         # Equal entries, such as the two halves of a matrix, must stay equal.
         moved: dict[Any, Scalar] = {}
         return self._completed(
-            lambda x: moved.setdefault(parts(x), _shaken(x, self._digits.unit(x) / 2, stream)),
+            lambda x: moved.setdefault(parts(x), shaken_number(x, self._digits.unit(x) / 2, stream)),
             TolerantField(None),
         )
 
@@ -302,7 +304,7 @@ class Invariants:
 
     def _completed(self, change: Convert, field: Field) -> Kinematics:
         tables = {
-            name: {key: _fraction(change(exact(number))) for key, number in table.items()}
+            name: {key: in_fractions(change(exact(number))) for key, number in table.items()}
             for name, table in self._given.items()
         }
         return complete(self.legs, tables, field, self.shell)
@@ -319,7 +321,7 @@ def _bits(digits: Digits, numbers: Iterable[Scalar]) -> int:
     return max(_FEWEST_BITS, math.ceil((digits.count + spread) * math.log2(10)) + _GUARD_BITS)
 
 
-def _place(matrix: Rows) -> tuple[int, int]:
+def lasting_entry(matrix: Rows) -> tuple[int, int]:
     """The first entry of a rounded momentum's matrix that is not zero on shell.
 
     Of two opposite entries the smaller is lost to rounding, as E + z is near -z, so the others tell.
@@ -333,7 +335,7 @@ def _place(matrix: Rows) -> tuple[int, int]:
     return 0, 0
 
 
-def _shaken(value: Scalar, amount: fmpq, stream: random.Random) -> Scalar:
+def shaken_number(value: Scalar, amount: fmpq, stream: random.Random) -> Scalar:
     """The sizes vary a little, so that two moves cannot cancel exactly."""
 
     def move() -> fmpq:
@@ -347,7 +349,7 @@ def _short(value: fmpq) -> fmpq:
     return fmpq(2) ** (value.p.bit_length() - value.q.bit_length()) if value else value
 
 
-def _fraction(value: Scalar) -> Scalar:
+def in_fractions(value: Scalar) -> Scalar:
     """The same number in Fractions, which a Field works in."""
     real, imag = (Fraction(int(part.p), int(part.q)) for part in map(rational, parts(value)))
     return Gaussian(real, imag) if imag else real

@@ -20,6 +20,9 @@ Word: TypeAlias = tuple[int, ...]
 LOOP = 0
 """The label of the loop momentum ℓ, where a point has one."""
 
+PRODUCTS = ("kk", "ek", "ee")
+"""The tables that every point has. Any other holds components, by their leg and their place."""
+
 
 class Kinematics:
     """Full tables of k_i·k_j and ε_i·ε_j (for i < j) and of ε_i·k_j (for i ≠ j).
@@ -46,6 +49,8 @@ class Kinematics:
         *,
         lk: Mapping[int, Scalar] | Sequence[Scalar] | None = None,
         le: Mapping[int, Scalar] | Sequence[Scalar] | None = None,
+        dirac: Mapping[Pair, Scalar] | None = None,
+        frame: Mapping[Pair, Scalar] | None = None,
     ) -> None:
         self.legs = legs
         if lk is not None:
@@ -53,6 +58,10 @@ class Kinematics:
         if le is not None:
             ek = {**(ek or {}), **{(leg, LOOP): value for leg, value in _by_leg(le)}}
         self.tables: dict[str, Mapping[Pair, Scalar]] = {"kk": kk, "ek": ek or {}, "ee": ee or {}}
+        if dirac:
+            self.tables["dirac"] = dirac
+        if frame:
+            self.tables["frame"] = frame
         self.zero = self._entry("kk", 1, 2) * 0
         self.one = self.zero + 1
         self._mandelstams: dict[tuple[int, ...], Scalar] = {}
@@ -87,6 +96,15 @@ class Kinematics:
         """ε_i·ε_j, for i ≠ j."""
         return self._entry("ee", min(i, j), max(i, j))
 
+    def dirac(self, leg: int, place: int) -> Scalar:
+        """A component of ū at leg 1, of ξ at leg n, or of ½k̸ε̸ at another: see `kinematics.dirac`."""
+        if "dirac" not in self.tables:
+            raise InputError(
+                "a fermion pair needs the state of every leg, and the point lacks some: give --helicities "
+                f"(helicities= in Python) for all {self.legs} legs, or polarizations, ubar and v"
+            )
+        return self.tables["dirac"][leg, place]
+
     @property
     def has_loop(self) -> bool:
         return (LOOP, 1) in self.tables["kk"]
@@ -97,7 +115,7 @@ class Kinematics:
         found: dict[str, dict[Word, Scalar]] = {name: {} for name in self.tables}
         for name, table in self.tables.items():
             for pair, value in table.items():
-                if LOOP in pair:
+                if LOOP in pair and name in PRODUCTS:
                     found.setdefault("lk" if name == "kk" else "le", {})[max(pair),] = value
                 else:
                     found[name][pair] = value
@@ -131,6 +149,8 @@ class Kinematics:
         label = {old: new for new, old in enumerate((LOOP, *order))}
 
         def moved(name: str, pair: Pair) -> Pair:
+            if name not in PRODUCTS:
+                return label[pair[0]], pair[1]
             i, j = label[pair[0]], label[pair[1]]
             return (i, j) if name == "ek" or i < j else (j, i)
 
@@ -160,7 +180,9 @@ class Kinematics:
                     "(helicities= in Python) with momenta or spinors, or add polarizations, or ek and ee"
                 ) from None
             hint = "" if name == "kk" else ": this quantity needs polarisations (ek and ee)"
-            if name != "kk" and not any(leg in (1, self.legs) for leg, _ in self.tables["ek"]):
+            if name != "kk" and "dirac" in self.tables:
+                hint = f": legs 1 and {self.legs} of this point are fermions, for --pair fermion"
+            elif name != "kk" and not any(leg in (1, self.legs) for leg, _ in self.tables["ek"]):
                 hint += f". Legs 1 and {self.legs} need polarisation vectors, or --pair scalar"
             entry = f"le[{i}]" if j == LOOP else f"{name}[{i},{j}]"
             raise InputError(f"the point has no {entry}{hint}") from None

@@ -17,8 +17,8 @@ from flint import nmod
 from chyff.errors import InputError
 from chyff.files import write_atomically
 from chyff.kinematics.completion import LOOP_TABLES, Table, check_massless_loop, complete, loop_table
-from chyff.kinematics.field import Field
-from chyff.kinematics.invariants import LOOP, Kinematics, Pair, Scalar, polarized_legs
+from chyff.kinematics.field import Field, plain_copy
+from chyff.kinematics.invariants import LOOP, PRODUCTS, Kinematics, Pair, Scalar, polarized_legs
 from chyff.kinematics.masses import lifted, squared_mass, with_scalars
 from chyff.kinematics.momenta import States, from_momenta
 from chyff.kinematics.sampling import (
@@ -32,8 +32,8 @@ from chyff.kinematics.scalars import checked_legs, checked_prime, shown
 from chyff.kinematics.signs import helicity_signs
 from chyff.kinematics.spinors import from_spinors, helicity_vectors, momentum_vectors, spinor_rows
 
-FORMAT_VERSION, PAIR_VERSION, LOOP_VERSION = 1, 2, 3
-"""The later ones are only for a massive or scalar pair, or a loop, which earlier releases must refuse."""
+FORMAT_VERSION, PAIR_VERSION, LOOP_VERSION, FERMION_VERSION = 1, 2, 3, 4
+"""The later ones are for a massive or scalar pair, a loop and fermions: earlier releases must refuse them."""
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -71,6 +71,15 @@ class Point:
     _states: ClassVar[States] = None
     _scalars: ClassVar[bool] = False
     _loop: ClassVar[bool] = False
+    _fermions: ClassVar[bool] = False
+    _components: ClassVar[tuple[tuple[str, tuple[Pair, ...]], ...]] = ()
+    """The name and the keys of each table that follows the products in `_values`."""
+    _source: ClassVar[dict[str, Any] | None] = None
+    """The momenta or spinors that it was made from, as the entries of a point file."""
+    _written: ClassVar[bool] = False
+    """Whether its file is that source, since its invariants are not enough."""
+    _codes: ClassVar[tuple[int, ...]] = ()
+    """The particle codes that its file had."""
 
     def __init__(
         self,
@@ -119,7 +128,9 @@ class Point:
         field = Field.of([momenta, polarizations, loop], prime)
         square = squared_mass(mass, mass_squared, field) or 0
         tables, states, shell = from_momenta(momenta, polarizations, helicities, metric, field, square, loop)
-        return cls._trusted(field.finish(tables), field.prime, states, shell)
+        source = {"metric": metric, "momenta": momenta, "polarizations": polarizations}
+        source |= {"helicities": helicities, "mass": mass, "mass_squared": mass_squared}
+        return cls._trusted(field.finish(tables), field.prime, states, shell)._from(plain_copy(source))
 
     @classmethod
     def from_spinors(
@@ -135,7 +146,8 @@ class Point:
         Fraction(15, 2)
         """
         field = Field.of([angles, squares], prime)
-        return cls._trusted(field.finish(from_spinors(angles, squares, helicities, field)), field.prime, ())
+        point = cls._trusted(field.finish(from_spinors(angles, squares, helicities, field)), field.prime, ())
+        return point._from(plain_copy({"angles": angles, "squares": squares, "helicities": helicities}))
 
     @classmethod
     def random(
@@ -172,7 +184,7 @@ class Point:
             found = cls.from_momenta(
                 momenta, metric=SPLIT_METRIC, helicities=helicities, prime=prime, mass_squared=square
             )
-            return cls._trusted(found.kinematics(), prime, (), shell)
+            return cls._trusted(found.kinematics(), prime, (), shell)._from(found._source)
         if helicities is not None:
             return cls.from_spinors(*random_spinors(legs, seed, prime), helicities, prime=prime)
         return cls._trusted(random_invariants(legs, seed, prime), prime, None, shell)
@@ -205,6 +217,9 @@ class Point:
         '{"version": 1, "legs": 4, "kk": {"1,2": "3", "1,3": "-7/2'
         """
         version = PAIR_VERSION if self.mass_squared or self._scalars else FORMAT_VERSION
+        if self._written and self._source:
+            head = {"version": FERMION_VERSION if self._fermions else version, "legs": self.legs}
+            return json.dumps(head | ({"pair": "fermion"} if self._fermions else {}) | self._source) + "\n"
         content: dict[str, object] = {"version": LOOP_VERSION if self._loop else version, "legs": self.legs}
         if self.prime is not None:
             content["prime"] = self.prime
@@ -233,8 +248,8 @@ class Point:
             words.append(f"mass² {shown(self.mass_squared)}")
         if self._loop:
             words.append("one loop")
-        if self._scalars:
-            words.append("scalar pair")
+        if self._scalars or self._fermions:
+            words.append("scalar pair" if self._scalars else "fermion pair")
         if self._states == "textbook":
             words.append("textbook")
         return f"<Point: {', '.join(words)}>"
@@ -247,7 +262,7 @@ class Point:
     @property
     def _shape(self) -> tuple[object, ...]:
         """Points of one shape have the same entries at the same places of `_values`."""
-        return self.legs, self._polarized, len(self._values)
+        return self.legs, self._polarized, len(self._values), self._fermions
 
     def _columns(self) -> dict[str, Mapping[Any, int]]:
         """The place in `_values` of each entry of each table."""
@@ -257,8 +272,15 @@ class Point:
         """Another point of this kind. So all that differs from point to point must be in `_values`."""
         point = Point.__new__(Point)
         vars(point).update(vars(self), _values=values)
-        vars(point).pop("_fingerprint", None)
+        for name in ("_fingerprint", "_source", "_codes"):
+            vars(point).pop(name, None)
         return point
+
+    def _from(self, source: dict[str, Any] | None, fermions: bool = False, written: bool = False) -> Point:
+        """This point, which has just been made, with its source."""
+        attributes = {"_source": source, "_fermions": fermions, "_written": written}
+        vars(self).update({name: value for name, value in attributes.items() if value})
+        return self
 
     def _looped(self, seed: int, helicities: Any) -> Point:
         """The random point of this seed, with a loop momentum in the dimension of its other vectors."""
@@ -300,6 +322,9 @@ class Point:
     def _store(self, kinematics: Kinematics, prime: int | None, shell: Scalar) -> None:
         polarized = tuple(sorted({i for i, _ in kinematics.tables["ek"]}))
         layout = _layout(kinematics.legs, polarized, kinematics.has_loop)
+        if components := {name: list(x) for name, x in kinematics.tables.items() if name not in PRODUCTS}:
+            vars(self)["_components"] = tuple((name, tuple(keys)) for name, keys in components.items())
+            layout = layout | components
         values = [kinematics.tables[name][pair] for name, pairs in layout.items() for pair in pairs]
         if prime is None:
             stored = tuple(value.numerator if value.denominator == 1 else value for value in values)
@@ -321,8 +346,8 @@ class Point:
 
     def _tables(self, convert: Callable[[int | Fraction], Scalar]) -> Kinematics:
         values = map(convert, self._values)
-        layout = _layout(self.legs, self._polarized, self._loop)
-        tables = {name: dict(zip(pairs, values, strict=False)) for name, pairs in layout.items()}
+        layout = (*_layout(self.legs, self._polarized, self._loop).items(), *self._components)
+        tables = {name: dict(zip(pairs, values, strict=False)) for name, pairs in layout}
         return Kinematics(self.legs, **tables)
 
 

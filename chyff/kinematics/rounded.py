@@ -15,7 +15,7 @@ from chyff.kinematics.gaussian import Gaussian
 from chyff.kinematics.givens import Convert, Given
 from chyff.kinematics.invariants import Kinematics, Scalar
 from chyff.kinematics.masses import with_scalars
-from chyff.kinematics.point import FORMAT_VERSION, LOOP_VERSION, PAIR_VERSION
+from chyff.kinematics.point import FERMION_VERSION, FORMAT_VERSION, LOOP_VERSION, PAIR_VERSION
 from chyff.kinematics.precision import ball, precision
 
 
@@ -39,6 +39,8 @@ class RoundedPoint:
     normalisation: str = "rational"
     _scalars: bool = False
     _numbers: Any = None  # those of the repaired point, unless this is one of its neighbours
+    _fermions: bool = False
+    _codes: tuple[int, ...] = ()  # the particle codes that its file had
 
     prime = None
 
@@ -79,8 +81,8 @@ class RoundedPoint:
             words.append(f"mass² {float(self.mass_squared):.6g}")
         if self._loop:
             words.append("one loop")
-        if self._scalars:
-            words.append("scalar pair")
+        if self._scalars or self._fermions:
+            words.append("scalar pair" if self._scalars else "fermion pair")
         if self.normalisation == "textbook":
             words.append("textbook")
         return f"<RoundedPoint: {', '.join(words)}>"
@@ -118,6 +120,8 @@ class RoundedPoint:
     @cached_property
     def _json(self) -> str:
         version = PAIR_VERSION if self.mass_squared or self._scalars else FORMAT_VERSION
-        version = LOOP_VERSION if self._loop else version
+        version = LOOP_VERSION if self._loop else FERMION_VERSION if self._fermions else version
         head = {"version": version, "legs": self.legs, "normalisation": self.normalisation}
-        return json.dumps(head | ({"pair": "scalar"} if self._scalars else {}) | self._given.content()) + "\n"
+        if self._scalars or self._fermions:
+            head["pair"] = "scalar" if self._scalars else "fermion"
+        return json.dumps(head | self._given.content()) + "\n"

@@ -74,7 +74,7 @@ def spinor_products(
     Numbers that cannot be tested for zero need the `references` as `chosen`. `kk` may be known already.
     """
     k = dict(enumerate(zip(angles, squares, strict=True), 1))
-    e = dict(enumerate(_states(angles, squares, signs, chosen), 1))
+    e = dict(enumerate(null_states(angles, squares, signs, chosen), 1))
     return Kinematics(
         len(k),
         kk or {(i, j): _dot(k[i], k[j]) for i, j in combinations(k, 2)},
@@ -92,7 +92,7 @@ def helicity_vectors(
     i: Scalar,
 ) -> list[list[Scalar]]:
     """The same states as four-vectors, for products with momenta that have no spinors."""
-    states = _states(angles, squares, helicities, chosen)
+    states = null_states(angles, squares, helicities, chosen)
     return momentum_vectors([left for left, _ in states], [right for _, right in states], metric, i)
 
 
@@ -104,9 +104,10 @@ def momentum_vectors(
     return [as_vector([[a * b for b in right] for a in left], metric, i) for left, right in pairs]
 
 
-def _states(
+def null_states(
     angles: Sequence[Spinor], squares: Sequence[Spinor], signs: Sequence[int], chosen: Sequence[int] | None
 ) -> list[_NullVector]:
+    """The two spinors of each leg's helicity state."""
     states: list[_NullVector] = []
     for index, place in enumerate(references(angles, squares, signs) if chosen is None else chosen):
         spinors = angles if signs[index] > 0 else squares

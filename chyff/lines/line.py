@@ -22,6 +22,12 @@ class Line:
     name: str
     polarized: ClassVar[bool] = True
     """Whether its two legs have polarisation vectors, and so may change places with the other legs."""
+    has_spinors: ClassVar[bool] = False
+    """Whether they have Dirac spinors. No point of vectors stands for those, so `Theory.of` changes."""
+    written_out: ClassVar[bool] = False
+    """Whether its formulas spell out each n(α) and L."""
+    version: ClassVar[int] = 3
+    """Of the result files that can hold it."""
 
     def point(self, point: Point | RoundedPoint) -> Point | RoundedPoint:
         """The point at which the quantity of vectors has the value for this line."""
@@ -35,6 +41,10 @@ class Line:
 
     def independent(self, kinematics: Kinematics) -> Kinematics:
         """As `tables`, for the checks, which share no code with it. These tables have every polarisation."""
+        return kinematics
+
+    def generic(self, kinematics: Kinematics) -> Kinematics:
+        """For the checks: from a random modular point of vectors, one at which its formulas have values."""
         return kinematics
 
     def check_formula(self, legs: int) -> None:

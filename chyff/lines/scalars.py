@@ -18,7 +18,7 @@ MAX_FORMULA_LEGS = 7
 
 
 class ScalarLine(Line):
-    polarized = False
+    polarized, written_out = False, True
 
     def point(self, point: Point | RoundedPoint) -> Point | RoundedPoint:
         return as_scalars(point)

@@ -33,8 +33,9 @@ class Numerator(NamedTuple):
 
     @property
     def ladders(self) -> HalfLadders:
-        assert self.theory.ladders is not None
-        return self.theory.ladders
+        ladders = self.theory.of(self.line).ladders
+        assert ladders is not None
+        return ladders
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class Form:
         return word
 
     def quantity(self, numerator: Numerator) -> Quantity:
-        """What gives its values. It is that of vectors: it is the point that makes them another line."""
+        """What gives its values. For scalars it is that of vectors, and the point makes them scalars."""
         raise NotImplementedError
 
     def check_formula(self, numerator: Numerator) -> None:

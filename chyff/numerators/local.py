@@ -189,7 +189,7 @@ class LocalForm(Form):
         return self._one(numerator).formula(), 0
 
     def work(self, numerator: Numerator, method: str) -> Iterator[Work]:
-        if numerator.line is not None and not numerator.line.polarized:
+        if numerator.line is not None and numerator.line.written_out:
             yield costs.written_out(numerator.legs, len(self._one(numerator).terms()[0]))
 
     def independent(self, numerator: Numerator, kinematics: Kinematics) -> Scalar:
@@ -210,6 +210,14 @@ class SymmetricForm(LocalForm):
 
     def checked_order(self, word: Word) -> Word:
         return word
+
+    def quantity(self, numerator: Numerator) -> Quantity:
+        if numerator.line is not None and numerator.line.has_spinors:
+            raise InputError(
+                f"the symmetric form treats all legs alike, so it has no {numerator.line.name} line: "
+                "use the local form"
+            )
+        return super().quantity(numerator)
 
     def formula(self, numerator: Numerator, run: Run, method: str) -> tuple[Formula, int]:
         formula = self._one(numerator).formula()

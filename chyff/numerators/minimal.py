@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from math import factorial
 from typing import TYPE_CHECKING
 
+from chyff.algebra.punctures import Punctures
 from chyff.engine import analytic_costs as costs
 from chyff.engine.analytic_costs import Work
 from chyff.engine.plan import from_probes
@@ -16,13 +18,39 @@ from chyff.formula.nodes import Formula, relabelled
 from chyff.independent import half_ladders, klt
 from chyff.integrands.blocks import Projector
 from chyff.integrands.expression import Integrand
+from chyff.integrands.poles import Poles
+from chyff.integrands.words import projector_integrals
 from chyff.kinematics.invariants import Kinematics, Scalar, Word
 from chyff.numerators.form import Form, Numerator, commas
 from chyff.numerators.graphs import basis_terms, half_ladder
 from chyff.recursion.amplitudes import Numerators
+from chyff.theories import NUMERATOR_THEORY
 
 if TYPE_CHECKING:  # `analytic` is imported only for a formula, to spare values its time
     from chyff.analytic.numerator import FormCoefficients
+
+
+@dataclass(frozen=True)
+class _AllOfLine(Quantity):
+    """N(1,α,n-1,n) for every α, for a line that has its own half of the integrand."""
+
+    legs: int
+    half: Integrand
+    numerators: Numerators
+
+    @property
+    def recursion(self) -> Numerators:
+        return self.numerators
+
+    @property
+    def outputs(self) -> int:
+        return self.recursion.outputs
+
+    def values(self, punctures: Punctures) -> list[Scalar]:
+        return list(projector_integrals(punctures, self.half.element(punctures)).values())
+
+    def poles(self) -> Poles | None:
+        return AllNumerators(self.legs).poles()
 
 
 class MinimalBasis(Form):
@@ -54,13 +82,16 @@ class MinimalBasis(Form):
         return word
 
     def quantity(self, numerator: Numerator) -> Quantity:
+        currents = numerator.theory.of(numerator.line).currents
         if not numerator.order:
-            return AllNumerators(numerator.legs)
+            if currents == NUMERATOR_THEORY.currents:
+                return AllNumerators(numerator.legs)
+            return _AllOfLine(numerator.legs, numerator.ladders.half, Numerators(numerator.legs, currents))
         terms = minimal_terms(numerator)
         dual: Integrand = Projector(numerator.order)
         if numerator.graph is not None:
             dual = sum((sign * Projector(order) for order, sign in terms.items()), 0 * dual)
-        recursion = Numerators(numerator.legs, numerator.theory.currents, tuple(terms.items()))
+        recursion = Numerators(numerator.legs, currents, tuple(terms.items()))
         return Integrals(numerator.legs, (dual * numerator.ladders.half,), recursion)
 
     def check_formula(self, numerator: Numerator) -> None:
@@ -105,7 +136,8 @@ class MinimalBasis(Form):
         legs = numerator.legs
         words = half_ladders.commutator(numerator.graph or half_ladder(legs))
         signs = {word[1:-1]: sign for sign, word in words if (word[0], word[-1]) == (1, legs - 1)}
-        values = klt.numerators(kinematics.relabelled(numerator.order), list(signs))
+        point = kinematics.relabelled(numerator.order)
+        values = klt.numerators(point, list(signs), numerator.ladders.independent_amplitudes(point))
         return sum(values[alpha] * sign for alpha, sign in signs.items())
 
     def _coefficients(self, legs: int) -> FormCoefficients:
@@ -136,7 +168,7 @@ class PfaffianForm(MinimalBasis):
 class MasterForm(MinimalBasis):
     def work(self, numerator: Numerator, method: str) -> Iterator[Work]:
         yield from super().work(numerator, method)
-        if numerator.line is not None and not numerator.line.polarized:
+        if numerator.line is not None and numerator.line.written_out:
             legs, orders = numerator.legs, minimal_terms(numerator)
             yield costs.written_out(legs, min(self._terms(legs) * len(orders), factorial(legs - 2)))
 

@@ -14,6 +14,10 @@ def probing_polarizations(legs: int, monomial: Integrand, line: Line) -> Kinemat
 
     A function that is linear in each polarisation takes there the value of that monomial's coefficient.
     """
+    if line.has_spinors:
+        raise InputError(
+            f"the numerator of a {line.name} pair holds spinors, and so is no sum of such monomials"
+        )
     coordinates = polarization_coordinates(legs)
     chosen, polarized = set(), []
     for base, exponent in monomial.factors if isinstance(monomial, Product) else [(monomial, 1)]:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 from chyff.errors import InputError, LimitError
@@ -22,7 +24,7 @@ from chyff.kinematics.rounded import RoundedPoint
 from chyff.kinematics.scalars import MIN_LEGS, checked_legs, checked_prime, shown
 from chyff.kinematics.signs import metric_signs, spelled
 from chyff.kinematics.spinors import spinor_rows
-from chyff.lines import line_named
+from chyff.lines import FERMIONS, Line, line_named
 from chyff.reading.entries import invariant_table
 from chyff.reading.inference import StatedMassError
 from chyff.reading.keywords import PointOptions
@@ -92,21 +94,78 @@ def build(record: Record, options: PointOptions) -> Reading:
     options = replace(_with_repairs(record, options), mass=None, mass_squared=square, pair=bare)
     if options.reorder is not None:
         record = reordered(record, checked_order(options.reorder, options.legs))
+    if options.square or record.dirac or any(line.has_spinors for line in lines):
+        return _in_four_dimensions(record, options, prime, lines, stated)
+    record, built = _with_pair(
+        record, options, partial(_within_digits, options=options, prime=prime), bool(lines)
+    )
+    notes = _notes(record, options, built, stated)
+    point = normalised(built.point, stated[0], notes) if stated else built.point
+    for line in lines:
+        point = line.point(point)
+    if any(record.codes.values()):
+        vars(point)["_codes"] = tuple(record.codes[leg] for leg in sorted(record.codes))
+    return Reading(point, tuple(notes))
+
+
+def _with_pair(
+    record: Record, options: PointOptions, read: Callable[[Record], _Built], may_move: bool
+) -> tuple[Record, _Built]:
+    """The point, and its record, in which a massive pair may have moved to the ends."""
     try:
-        point, generated, notes = _within_digits(record, options, prime)
+        return record, read(record)
     except InputError:
-        if not lines or options.reorder is not None or not (other := with_pair_at_ends(record, options)):
+        if not may_move or options.reorder is not None or not (other := with_pair_at_ends(record, options)):
             raise
-        point, generated, notes = _within_digits(other, options, prime)
-    if generated:
+        return other, read(other)
+
+
+def _notes(record: Record, options: PointOptions, built: _Built, stated: list[str]) -> list[str]:
+    """What was assumed. A generator's default is added to the `stated` normalisations."""
+    notes = built.notes
+    if built.generated:
         notes += generator_notes(options.metric is not None or record.metric is not None, bool(stated))
         stated.append("textbook")
     elif not stated:
         rational = ". The normalisation is rational, since no header marks a generator's table"
         notes = [note + rational if "are incoming" in note else note for note in notes]
-    point = normalised(point, stated[0], notes) if stated else point
-    for line in lines:
-        point = line.point(point)
+    return notes
+
+
+def _in_four_dimensions(
+    record: Record, options: PointOptions, prime: int | None, lines: list[Line], stated: list[str]
+) -> Reading:
+    """The point of a fermion pair or of a square. Its vectors are read first, with no helicities."""
+    from chyff.reading import four_dimensions  # only to spare start-up time
+
+    if options.square and options.normalisation is not None and stated[0] != "textbook":
+        raise InputError("a square is always in the textbook normalisation")
+    lines = [FERMIONS] * bool(record.dirac) + lines
+    if len(set(lines)) > 1:
+        raise InputError(
+            f"legs 1 and n of this point are {lines[0].name}s, so they cannot be a {lines[-1].name} pair"
+        )
+    if options.loop or record.has_loop:
+        raise InputError("a loop momentum goes with neither a fermion pair nor a square")
+    if lines and not (lines[0].polarized or lines[0].has_spinors):
+        raise InputError(f"a square is that of gluons, or of a fermion pair, and not of {lines[0].name}s")
+
+    def read(given: Record) -> _Built:
+        return _within_digits(
+            four_dimensions.without_helicities(given), replace(options, helicities=None), prime
+        )
+
+    said = lines[0].has_spinors if lines else None
+    record, quarks = four_dimensions.with_line_at_ends(record, options, said, lambda x: read(x).point)
+    record, built = _with_pair(record, options, read, quarks and not any(record.codes.values()))
+    stated = ["textbook"] if options.square else stated
+    notes = _notes(record, options, built, stated)
+    if options.square:
+        point = four_dimensions.square_point(built.point, record, options, quarks, notes)
+    else:
+        point = four_dimensions.fermion_point(
+            built.point, record, options, stated[0] if stated else "rational"
+        )
     return Reading(point, tuple(notes))
 
 

@@ -10,9 +10,11 @@ from chyff.errors import InputError
 from chyff.kinematics.completion import LOOP_TABLES, TABLES, label, loop_table
 from chyff.kinematics.field import as_list
 from chyff.kinematics.numerals import numeral, residue
-from chyff.kinematics.point import LOOP_VERSION
+from chyff.kinematics.point import FERMION_VERSION
 from chyff.kinematics.scalars import MAX_LEGS, MIN_LEGS, shown, whole_number
 
+DIRAC_SPINORS = ("ubar", "v", "xi")
+"""ū of the quark, and v or ξ of the antiquark."""
 _SETTINGS = (
     "version",
     "legs",
@@ -26,6 +28,7 @@ _SETTINGS = (
     "digits",
     "massless",
     "loop",
+    *DIRAC_SPINORS,
 )
 VECTORS = ("momenta", "polarizations", "angles", "squares")
 _NOTES = ("comment", "comments", "description", "name", "note", "notes", "remarks", "title")
@@ -37,6 +40,8 @@ _ALIASES = {
     "mass_squared": ("masssquared", "masssq", "msq"),
     "normalisation": ("normalization",),
     "loop": ("loopmomentum",),
+    "ubar": ("ū",),
+    "xi": ("ξ",),
     "mandelstams": ("mandelstam",),
     "momenta": ("momentum", "k", "p"),
     "polarizations": ("polarisations", "polarization", "polarisation", "e", "eps", "epsilon", "ε", "ϵ"),
@@ -100,8 +105,10 @@ def _proper_name(word: str, labels: str, key: Any) -> str:
 
 
 def _check_version(version: int) -> None:
-    if version > LOOP_VERSION:
-        raise InputError(f"point format {shown(version)} needs a newer chyff: this one reads {LOOP_VERSION}")
+    if version > FERMION_VERSION:
+        raise InputError(
+            f"point format {shown(version)} needs a newer chyff: this one reads {FERMION_VERSION}"
+        )
     if version < 1:
         raise InputError(f"there is no point format {shown(version)}")
 

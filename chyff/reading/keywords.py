@@ -46,6 +46,8 @@ class PointOptions:
     massless: bool | None = _option(bool, "", "Drop the masses of light quarks and leptons.")
     loop: bool | None = None
     """No option either: whether the subject has a loop. If not, a loop momentum is checked and dropped."""
+    square: bool = False
+    """No option either: whether the subject is a square, which takes the momenta alone."""
 
     def __post_init__(self) -> None:
         if self.massless is False:  # which is the same as leaving it out

@@ -79,7 +79,7 @@ def reordered(record: Record, order: Word) -> Record:
         vectors[name] = moved(given)
     helicities = record.helicities
     if helicities is not None:
-        signs = helicities if record.layout == "event" else _signs_or_zeros(helicities, legs)
+        signs = helicities if record.layout == "event" else signs_or_zeros(helicities, legs)
         helicities = [signs[row - 1] for row in order]
     return replace(
         record,
@@ -97,7 +97,7 @@ def reordered(record: Record, order: Word) -> Record:
     )
 
 
-def _signs_or_zeros(helicities: Any, legs: int) -> list[int]:
+def signs_or_zeros(helicities: Any, legs: int) -> list[int]:
     """A massive leg may have 0 for its helicity, wherever it stands."""
 
     def signs(for_zero: str) -> tuple[int, ...]:

@@ -18,7 +18,8 @@ from chyff.kinematics.notices import warn
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
 from chyff.kinematics.scalars import checked_prime, shown, whole_number
-from chyff.lines import line_named
+from chyff.kinematics.signs import helicity_signs
+from chyff.lines import line_at, line_named
 from chyff.reading.building import (
     UNUSED_DIGITS,
     UNUSED_METRIC,
@@ -133,6 +134,34 @@ def _from_file(path: str | os.PathLike[str], options: PointOptions) -> Reading:
             raise type(error)(f"{path}: {error}") from None
 
 
+def _record_of(point: AnyPoint) -> Record:
+    """What gives the point again: its vectors, if it knows them."""
+    if isinstance(point, Point) and point._source is not None and not point._written:
+        normalisation = "textbook" if point._states == "textbook" else None
+        record = record_of(point._source | {"prime": point.prime, "normalisation": normalisation})
+    else:
+        record = record_of(json.loads(point.to_json()))
+    return replace(record, codes=dict(enumerate(point._codes, 1)))
+
+
+def _from_its_vectors(point: AnyPoint, options: PointOptions) -> Reading:
+    """For a fermion pair or a square."""
+    same_pair = options.pair is None or line_named(options.pair) == line_at(point)
+    if (
+        point._fermions
+        and same_pair
+        and options.given.keys() <= {"pair"}
+        and not (options.square or options.loop)
+    ):
+        return Reading(point)
+    record = _record_of(point)
+    if point.mass_squared and not point._fermions and record.helicities is not None:
+        # Its massive legs were read without helicities, so those that it holds for them mean nothing.
+        inner = helicity_signs(record.helicities, point.legs, pair=True)[1:-1]
+        record = replace(record, helicities=None if options.helicities is not None else [0, *inner, 0])
+    return build(record, replace(options, mass=None, mass_squared=None))
+
+
 def _adapted(point: AnyPoint, options: PointOptions) -> Reading:
     check_expected(point.legs, options.legs)
     if (square := squared_mass(options.mass, options.mass_squared, Field(point.prime))) is not None:
@@ -144,12 +173,18 @@ def _adapted(point: AnyPoint, options: PointOptions) -> Reading:
         )
         if (1 + textbook) * square not in (point.mass_squared, -point.mass_squared):
             check_mass_agrees(point.mass_squared, square)
+    if (
+        options.square
+        or point._fermions
+        or (options.pair is not None and line_named(options.pair).has_spinors)
+    ):
+        return _from_its_vectors(point, options)
     anew = options.given.keys() & {"helicities", "prime", "digits", "reorder", "massless"}
     if options.loop and not point._loop:
         raise no_loop()
     needless_loop = options.loop is False and point._loop
     if isinstance(point, RoundedPoint) and (anew or needless_loop):
-        return build(record_of(json.loads(point.to_json())), replace(options, metric=None))
+        return build(_record_of(point), replace(options, metric=None))
     if isinstance(point, Point) and needless_loop:
         point = as_tree(point)
     if options.helicities is not None:

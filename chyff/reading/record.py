@@ -13,7 +13,7 @@ from chyff.kinematics.digits import Digits
 from chyff.kinematics.field import as_list
 from chyff.kinematics.numerals import Numeral, numeral
 from chyff.kinematics.scalars import shown
-from chyff.reading.entries import VECTORS, integer, numbered_rows, sorted_entries
+from chyff.reading.entries import DIRAC_SPINORS, VECTORS, integer, numbered_rows, sorted_entries
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ class Record:
     """Those of `momenta`, `polarizations`, `angles` and `squares` that are given: rows, or rows by leg."""
     loop: Any = None
     """The components of a loop momentum."""
+    dirac: Mapping[str, Any] = field(default_factory=dict)
+    """Those of the spinors `ubar`, `v` and `xi` that are given."""
     masses: Mapping[int, Any] = field(default_factory=dict)
     """A column of masses, by leg."""
     codes: Mapping[int, int] = field(default_factory=dict)
@@ -73,6 +75,7 @@ def record_of(content: Mapping[Any, Any]) -> Record:
         pair=entries.get("pair"),
         digits=integer(entries["digits"], "digits") if "digits" in entries else None,
         loop=entries.get("loop"),
+        dirac={name: entries[name] for name in DIRAC_SPINORS if name in entries},
         massless=_massless(entries.get("massless", False)),
         invariants={name: entries[name] for name in TABLES if name in entries},
         vectors={name: numbered_rows(name, entries[name]) for name in VECTORS if name in entries},

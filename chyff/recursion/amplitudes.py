@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from chyff.kinematics.invariants import Kinematics, Scalar, Word, channel, channels
 from chyff.recursion.basis import Basis, PlainBasis, rank
 from chyff.recursion.currents import Currents
-from chyff.recursion.source import NumberSource, require_polarizations
+from chyff.recursion.source import NumberSource
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,13 @@ class Recursion:
         return self.values(NumberSource(kinematics))
 
     def values(self, source: NumberSource) -> list[Scalar]:
-        if self.polarized:
-            require_polarizations(source)
+        self.check(source)
         return [source.zero] * self.outputs if self.vanishes else self._values(source)
+
+    def check(self, source: NumberSource) -> None:
+        """InputError if the point lacks a polarisation or a spinor. A table would have zero in its place."""
+        for kind in self.currents if self.polarized else ():
+            kind.require(source)
 
     def _values(self, source: NumberSource) -> list[Scalar]:
         raise NotImplementedError
@@ -49,6 +53,10 @@ class Recursion:
         return any(kind.polarized for kind in self.currents)
 
     @property
+    def line_ends(self) -> bool:
+        return any(kind.line_ends for kind in self.currents)
+
+    @property
     def vanishes(self) -> bool:
         """Pions come in pairs."""
         return self.legs % 2 == 1 and any(kind.even for kind in self.currents)
@@ -56,7 +64,7 @@ class Recursion:
     @property
     def degree(self) -> int:
         """A bound on the number of invariants in a term, without its propagators."""
-        return len(self.currents) * (self.legs - 1)
+        return sum(self.legs - 1 + kind.line_ends for kind in self.currents)
 
     def _propagates(self, side: Word) -> bool:
         return not self.vanishes and (len(side) % 2 == 1 or not all(kind.even for kind in self.currents))

@@ -11,11 +11,11 @@ import numpy as np
 from flint import acb, arb
 from numpy.typing import NDArray
 
-from chyff.kinematics.invariants import Kinematics
+from chyff.kinematics.invariants import PRODUCTS, Kinematics
 from chyff.recursion.amplitudes import BasisSum
 from chyff.recursion.currents import Currents
-from chyff.recursion.relabelling import CONSTANTS, lane_labels, relabelled_tape, subsets
-from chyff.recursion.source import NumberSource, Word, require_polarizations
+from chyff.recursion.relabelling import CONSTANTS, dirac_entries, relabelled_block, subsets
+from chyff.recursion.source import NumberSource, Word
 from chyff.recursion.tape import LANES, MOST_TERMS, ProductTape, record
 from chyff.recursion.threads import share
 from reconstruct.field.registers import aligned_registers
@@ -31,8 +31,7 @@ _LANES_IN_A_PIECE = 50_000
 def ball_values(recursion: BasisSum, limbs: int, threads: int, kinematics: Kinematics) -> list[acb]:
     """At a point of acb. Where a propagator may be infinite, or doubles overflow, a ball is not finite."""
     source = NumberSource(kinematics)
-    if recursion.polarized:
-        require_polarizations(source)
+    recursion.check(source)
     if recursion.vanishes:
         return [acb(0)] * recursion.outputs
     table = recursion.table(BallBasis(source, recursion.polarized, limbs, threads))
@@ -62,20 +61,24 @@ class BallBasis:
         self._source, self._limbs, self._threads, self.legs = source, limbs, threads, source.legs
         sets, labels, zero = subsets(self.legs), range(self.legs + 1), source.zero
         s, propagators = self._rows(map(source.s, sets)), self._rows(map(source.propagator, sets))
-        matrices = self._rows(
-            getattr(source, name)(i, j) if i and j and i != j and (polarized or name == "kk") else zero
-            for name in ("kk", "ek", "ee")
+        tables = source.kinematics.tables
+        products = (
+            tables[name].get((i, j) if name == "ek" or i < j else (j, i), zero)
+            if polarized or name == "kk"
+            else zero
+            for name in PRODUCTS
             for i in labels
             for j in labels
         )
+        matrices = self._rows([*products, *dirac_entries(source)])
         constants = self._rows(getattr(source, name) for name in CONSTANTS)
         self._table = np.concatenate([constants, s, s[::-1], propagators, propagators[::-1], matrices])
 
     def amplitudes(self, kind: type[Currents], end: Word) -> Balls:
         from chyff.recursion.kernels.orders import gather
 
-        tape, rules, _ = relabelled_tape(kind, self.legs)  # type: ignore[arg-type]
-        labels, places = lane_labels(self.legs, end), np.arange(len(self._table), dtype=np.uint64)
+        tape, rules, _, labels = relabelled_block(kind, self.legs, end)
+        places = np.arange(len(self._table), dtype=np.uint64)
 
         def inputs(lanes: NDArray[np.int64]) -> NDArray[np.uint64]:
             rows = np.empty((len(lanes), len(rules)), np.uint64)

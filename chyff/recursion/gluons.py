@@ -26,9 +26,10 @@ class Gluons(Currents):
 
     name = "gluon"
 
-    def __init__(self, source: NumberSource) -> None:
+    def __init__(self, source: NumberSource, bare: Word = ()) -> None:
+        """The `bare` legs have no polarisation vector, and are in no current."""
         super().__init__(source)
-        self._rows = _gram(source)
+        self._rows = _gram(source, bare)
         self._currents: dict[Word, tuple[list[Scalar], Callable[[list[Scalar]], Any]]] = {}
         self._contractions: dict[tuple[Word, int], tuple[Scalar, Scalar]] = {}
         self._products: dict[tuple[Word, Word], Scalar] = {}
@@ -67,18 +68,11 @@ class Gluons(Currents):
         weights: list[list[Scalar]] = [[] for _ in range(2 * size)]
         parts: list[list[Scalar]] = [[] for _ in range(2 * size)]
 
-        def add(weight: Scalar, start: int, stop: int) -> None:
-            coefficients = self._current(word[start:stop])[0] if stop - start > 1 else (one,)
-            for place, coefficient in enumerate(coefficients, 2 * start):
+        for weight, part in self._couplings(word):
+            coefficients = self._current(word[part])[0] if part.stop - part.start > 1 else (one,)
+            for place, coefficient in enumerate(coefficients, 2 * part.start):
                 weights[place].append(weight)
                 parts[place].append(coefficient)
-
-        for cut in range(1, size):
-            x, y = word[:cut], word[cut:]
-            add(self._weight(x, y, one), cut, size)
-            add(self._weight(y, x, source.minus_one), 0, cut)
-            for stop in range(cut + 1, size):
-                add(self._product(x, word[stop:]), cut, stop)
         # k_i has +½ J_X·J_Y from each cut after leg i, and -½ J_X·J_Y from each before it.
         momentum = self._half_trace(word)
         for place in range(size):
@@ -90,6 +84,22 @@ class Gluons(Currents):
         current = [dot((dot(*terms),), propagator) for terms in zip(weights, parts, strict=True)]
         self._currents[word] = current, itemgetter(*(2 * leg + kind for leg in word for kind in (0, 1)))
         return self._currents[word]
+
+    def _couplings(self, word: Word, place: int | None = None) -> list[tuple[Scalar, slice]]:
+        """Each part of a word, with the weight that the gluons around it give to its current.
+
+        With a place, only the parts that hold it.
+        """
+        source, size, found = self.source, len(word), []
+        for cut in range(1, size):
+            x, y = word[:cut], word[cut:]
+            if place is None or place < cut:
+                found.append((self._weight(y, x, source.minus_one), slice(0, cut)))
+            if place is None or place >= cut:
+                found.append((self._weight(x, y, source.one), slice(cut, size)))
+                for stop in range((cut if place is None else place) + 1, size):
+                    found.append((self._product(x, word[stop:]), slice(cut, stop)))
+        return found
 
     def _weight(self, rest: Word, end: Word, sign: Scalar) -> Scalar:
         """The coefficient of the current of one end of a word: ± J_rest·k_end - ½ Σ_{rest=XY} J_X·J_Y."""
@@ -135,15 +145,18 @@ class Gluons(Currents):
         return self._products[key]
 
 
-def _gram(source: NumberSource) -> dict[int, tuple[list[Scalar], list[Scalar]]]:
+def _gram(source: NumberSource, bare: Word) -> dict[int, tuple[list[Scalar], list[Scalar]]]:
     """For each leg, its ε and its k times every other leg's: ε_i is at place 2i, and k_i at 2i+1."""
     size = 2 * source.legs + 2
     rows = {leg: ([source.zero] * size, [source.zero] * size) for leg in range(1, source.legs + 1)}
     for i, j in combinations(rows, 2):
         (e_i, k_i), (e_j, k_j) = rows[i], rows[j]
-        e_i[2 * j] = e_j[2 * i] = source.ee(i, j)
-        e_i[2 * j + 1] = k_j[2 * i] = source.ek(i, j)
-        k_i[2 * j] = e_j[2 * i + 1] = source.ek(j, i)
+        if i not in bare and j not in bare:
+            e_i[2 * j] = e_j[2 * i] = source.ee(i, j)
+        if i not in bare:
+            e_i[2 * j + 1] = k_j[2 * i] = source.ek(i, j)
+        if j not in bare:
+            k_i[2 * j] = e_j[2 * i + 1] = source.ek(j, i)
         k_i[2 * j + 1] = k_j[2 * i + 1] = source.kk(i, j)
     return rows
 

@@ -12,9 +12,10 @@ from itertools import chain, permutations
 import numpy as np
 from numpy.typing import NDArray
 
-from chyff.kinematics.invariants import Word
+from chyff.kinematics.invariants import Scalar, Word
 from chyff.recursion.basis import block
 from chyff.recursion.currents import Currents
+from chyff.recursion.source import NumberSource
 from chyff.recursion.tape import ProductTape, record
 
 CONSTANTS = ("zero", "one", "half", "minus_one", "minus_half")
@@ -31,8 +32,8 @@ def varied_places(legs: int) -> int:
 
 def _starts(legs: int) -> dict[str, int]:
     """Where each input lies in the table of a point. Matrices have an empty row and column 0."""
-    names = (*CONSTANTS, "s", "propagator", "kk", "ek", "ee")
-    sizes = [1] * len(CONSTANTS) + [2**legs] * 2 + [(legs + 1) ** 2] * 2
+    names = (*CONSTANTS, "s", "propagator", "kk", "ek", "ee", "dirac")
+    sizes = [1] * len(CONSTANTS) + [2**legs] * 2 + [(legs + 1) ** 2] * 3
     return dict(zip(names, np.cumsum([0, *sizes]).tolist(), strict=True))
 
 
@@ -44,19 +45,39 @@ def subsets(legs: int) -> list[Word]:
     ]
 
 
+def dirac_entries(source: NumberSource) -> list[Scalar]:
+    """What ends the table of a point with fermions: for each place a matrix, with the legs in column 0."""
+    table, labels = source.kinematics.tables.get("dirac", {}), range(source.legs + 1)
+    places = range(6 * bool(table))
+    return [
+        source.zero if j else table.get((i, k), source.zero) for k in places for i in labels for j in labels
+    ]
+
+
+def relabelled_block(
+    kind: type[Currents], legs: int, end: Word
+) -> tuple[ProductTape, NDArray[np.int64], NDArray[np.intp], NDArray[np.int8]]:
+    """For all A(1,β,end): the tape, its rules, which inputs are propagators, and the labels of the lanes."""
+    usual = (legs - 1, legs)
+    recorded, labelled = (end, usual) if kind.line_ends else (usual, end)
+    return *relabelled_tape(kind, legs, recorded), lane_labels(legs, labelled)  # type: ignore[arg-type]
+
+
 @cache
 def relabelled_tape(
-    kind: type[Currents], legs: int
+    kind: type[Currents], legs: int, end: Word = ()
 ) -> tuple[ProductTape, NDArray[np.int64], NDArray[np.intp]]:
-    """The tape of A(1,…,n) with the last places of β permuted, its rules, and which are propagators."""
+    """The tape of A(1,…,end) with the last places of β permuted, its rules, and which are propagators."""
     cut = legs - 1 - varied_places(legs)
     head, varied = tuple(range(1, cut)), tuple(range(cut, legs - 1))
-    tape = record(legs, lambda source: block(source, kind, head, varied, (legs - 1, legs)))
+    tape = record(legs, lambda source: block(source, kind, head, varied, end or (legs - 1, legs)))
     starts = _starts(legs)
 
     def rule(name: str, members: Sequence[int]) -> tuple[int, ...]:
         if name in ("kk", "ek", "ee"):
             return starts[name], *members, 0
+        if name == "dirac":
+            return starts[name] + members[1] * (legs + 1) ** 2, members[0], 0, 0
         return starts[name], 0, 0, sum(1 << (leg - 1) for leg in members)
 
     divided = np.flatnonzero([wanted.name == "propagator" for wanted in tape.inputs])

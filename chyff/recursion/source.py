@@ -21,6 +21,7 @@ class NumberSource:
     def __init__(self, kinematics: Kinematics) -> None:
         self.kinematics, self.legs = kinematics, kinematics.legs
         self.kk, self.ek, self.ee, self.s = kinematics.kk, kinematics.ek, kinematics.ee, kinematics.s
+        self.dirac = kinematics.dirac
         self.zero, self.one = kinematics.zero, kinematics.one
         self.half = self.one / 2
         self.minus_one, self.minus_half = -self.one, -self.half

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,12 +10,15 @@ from numpy.typing import NDArray
 
 from chyff.formula.nodes import Formula, Local
 from chyff.formula.sub_words import written_out
-from chyff.independent import berends_giele, half_ladders, klt
-from chyff.integrands.blocks import ParkeTaylor, ReducedPfaffian
+from chyff.independent import berends_giele, dirac, half_ladders, klt
+from chyff.integrands.blocks import ParkeTaylor, PartialPfaffian, ReducedPfaffian
+from chyff.integrands.fermions import FermionPfaffian
 from chyff.kinematics.invariants import Kinematics, Scalar, Word
+from chyff.ladders.fermions import FermionWeights
 from chyff.ladders.weights import Tables, VectorWeights, Weights
 from chyff.ladders.words import OpenChain, dots_of, open_chain, start_of
-from chyff.lines import SCALARS, VECTORS
+from chyff.lines import FERMIONS, SCALARS, VECTORS
+from chyff.recursion.fermions import FermionPair, ScalarPair
 from chyff.recursion.gluons import Gluons
 from chyff.theories.ladders import Column, Columns, HalfLadders, Lanes, Rows, levels, taken
 from chyff.theories.theory import COLOUR, HeavyLimit, Theory
@@ -73,7 +77,27 @@ class GluonLadders(HalfLadders):
         return half_ladders.gluons(kinematics, order)
 
     def independent_amplitude(self, kinematics: Kinematics, order: Word) -> Scalar:
-        return berends_giele.yang_mills(kinematics, order)
+        return self.independent_amplitudes(kinematics)(order)
+
+    def independent_amplitudes(self, kinematics: Kinematics) -> Callable[[Word], Scalar]:
+        return berends_giele.GluonCurrents(kinematics).amplitude
+
+
+@dataclass(frozen=True)
+class FermionLadders(GluonLadders):
+    weights: Weights = field(default_factory=FermionWeights)
+
+    half = FermionPfaffian()
+
+    def formula(self, order: Word, alone: bool = False) -> Formula:
+        return FERMIONS.formula(super().formula(order, alone), len(order))
+
+    def independent(self, kinematics: Kinematics, order: Word) -> Scalar:
+        assert isinstance(kinematics, dirac.DiracPoint)
+        return half_ladders.gluons(kinematics, order, kinematics.line)
+
+    def independent_amplitudes(self, kinematics: Kinematics) -> Callable[[Word], Scalar]:
+        return dirac.amplitudes(kinematics)
 
 
 YANG_MILLS = Theory(
@@ -82,15 +106,32 @@ YANG_MILLS = Theory(
     (COLOUR,),
     currents=(Gluons,),
     independent=berends_giele.yang_mills,
-    lines=(VECTORS, SCALARS),
+    lines=(VECTORS, SCALARS, FERMIONS),
     heavy=HeavyLimit(power=1, max_legs=11, max_formula_legs=7),
     ladders=GluonLadders(),
+    changes={
+        FERMIONS: {
+            "integrand": lambda legs, alpha: ParkeTaylor(alpha) * FermionPfaffian(),
+            "currents": (FermionPair,),
+            "independent": dirac.yang_mills,
+            "ladders": FermionLadders(),
+        }
+    },
 )
 GRAVITY = Theory(
     "gravity",
     lambda legs: ReducedPfaffian() ** 2,
     currents=(Gluons, Gluons),
     independent=klt.gravity,
-    lines=(VECTORS, SCALARS),
+    lines=(VECTORS, SCALARS, FERMIONS),
     heavy=HeavyLimit(power=2, max_legs=9, max_formula_legs=7),
+    changes={
+        FERMIONS: {
+            "integrand": lambda legs: (
+                FermionPfaffian() * ParkeTaylor(1, legs) * PartialPfaffian(range(2, legs))
+            ),
+            "currents": (FermionPair, ScalarPair),
+            "independent": dirac.gravity,
+        }
+    },
 )

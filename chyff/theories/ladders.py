@@ -6,8 +6,8 @@ sub-words in all, so each order costs a few times n² products, and not n² 2^n.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
@@ -78,6 +78,10 @@ class HalfLadders:
     def independent_amplitude(self, kinematics: Kinematics, order: Word) -> Scalar:
         """What the numerators must sum to, by a route of `chyff.independent`."""
         raise NotImplementedError
+
+    def independent_amplitudes(self, kinematics: Kinematics) -> Callable[[Word], Scalar]:
+        """The same for many orders, which may share their work."""
+        return partial(self.independent_amplitude, kinematics)
 
     def values(self, kinematics: Kinematics, rows: Rows) -> Column:
         """L of each whole order."""

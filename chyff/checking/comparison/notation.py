@@ -66,6 +66,10 @@ class Notation(Operations):
             return False
         return True
 
+    def is_function(self, name: str, bracket: str) -> bool:
+        """Whether it has this function beside the usual ones, such as v[1,n] of our Mathematica files."""
+        return (name, bracket) == ("v", "[") and self.massive
+
     def name(self, text: str) -> Thing:
         if text not in self._names:
             self._names[text] = self._new_name(text)

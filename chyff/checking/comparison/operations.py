@@ -42,8 +42,10 @@ def number(thing: Thing) -> TapeNumber:
         raise InputError("unknown symbol 'D': a tree does not depend on the dimension")
     if isinstance(thing, list):
         raise InputError("a list stands where a number is needed; group terms with round brackets")
-    if not isinstance(thing, Fraction | Slot):
+    if isinstance(thing, VectorSum | Fields):
         raise InputError("a vector or an F has a free index; join them with dots, as in k1.k2 or e1.F2.k3")
+    if not isinstance(thing, Fraction | Slot):
+        raise InputError("a string of Dirac matrices must stand between two spinors, as in ubar.F2.xi")
     return thing
 
 

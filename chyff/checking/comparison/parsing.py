@@ -16,8 +16,8 @@ from reconstruct.expressions.printed import blank, find_statements
 MAX_CHARACTERS = 10_000_000
 MAX_NESTING = 200
 
-# The definitions in chyff's own Mathematica files.
-_DEFINITIONS = re.compile(r"^toInvariants\[formula_.*?(?:^\];|\Z)", re.S | re.M)
+# The definitions in chyff's own Mathematica files, and the brackets of their empty chain.
+_DEFINITIONS = re.compile(r"^to(?:Invariants|FeynCalc)\[formula_.*?(?:^\];|\Z)|(?<=dirac)\[\]", re.S | re.M)
 # Only a known function is called, so that s12(s13 + s14) is a product.
 _FUNCTION = re.compile(
     r"(?i:s|k|p|e|eps|epsilon|ε|ϵ|f|kk|ek|ee|n|tr|trace|dot|sqrt|rational|matrix|\\\[(Curly)?Epsilon\])"
@@ -83,7 +83,7 @@ class Parser(grammar.Meaning):
 
     def is_function(self, name: str, bracket: str) -> bool:
         """A parameter that is named like a function of FORM or FeynCalc multiplies the bracket after it."""
-        if (name, bracket) == ("v", "[") and self._notation.massive:  # as in our Mathematica files
+        if self._notation.is_function(name, bracket):
             return True
         shadowed = bracket == "(" and name in FOREIGN_FUNCTIONS and name in self._notation.parameters
         return not shadowed and _FUNCTION.fullmatch(name) is not None

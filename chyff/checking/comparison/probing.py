@@ -12,6 +12,7 @@ from typing import Any
 from flint import nmod, nmod_poly
 
 from chyff.checking.comparison.factors import constant_ratio, overall_coupling, uneven
+from chyff.checking.comparison.fermions import FermionNotation, Sandwich
 from chyff.checking.comparison.notation import MASS, Notation
 from chyff.checking.comparison.operations import Thing
 from chyff.checking.comparison.outcome import EQUAL, Comparison, Constant, different, proportional
@@ -90,8 +91,15 @@ class _Sides:
         self._result, self._other, self._seed = result, other, seed
         self._evaluator = cache(self._new_evaluator)
         self.theirs = cache(self._theirs)
-        self.notation = Notation(result.legs, _parameters(result), bool(result.subject.pair))
+        self._line = result.subject.line or VECTORS
+        self.notation = (
+            FermionNotation(result.legs)
+            if self._line.has_spinors
+            else Notation(result.legs, _parameters(result), bool(result.subject.pair))
+        )
         if isinstance(other, ResultRecord):
+            if (other.subject.line or VECTORS).has_spinors != self._line.has_spinors:
+                raise InputError("only one of the two results is for a fermion pair")
             if other.legs != result.legs:
                 raise InputError(
                     f"the results have different numbers of legs: {result.legs} and {other.legs}"
@@ -145,9 +153,13 @@ class _Sides:
 
         # Typed products are those of the true momenta, of which two are massive if the result has a pair.
         mass = nmod(generator(self._seed, "mass", prime, point).randrange(prime), prime)
-        typed = Evaluator(_Massive(self._point(prime, point), mass)) if self.notation.massive else evaluate
+        here: Any = self._point(prime, point) if self.notation.massive else None
+        mass = here.mass if self._line.has_spinors else mass
+        typed = Evaluator(_Massive(here, mass)) if self.notation.massive else evaluate
 
         def atom(atom: Atom) -> nmod:
+            if isinstance(atom, Sandwich):
+                return atom.value(here)
             if isinstance(atom, Chain | Trace):
                 return typed(atom)
             if self.notation.massive and atom == MASS:
@@ -176,7 +188,7 @@ class _Sides:
         # No result holds an ε_i·ε_i, but an expression may.
         squares = draw((leg, leg) for leg in range(1, legs + 1))
         whole = Kinematics(legs, tables["kk"], tables["ek"], {**tables["ee"], **squares})
-        return (self._result.subject.line or VECTORS).independent(whole)
+        return self._line.independent(self._line.generic(whole))
 
 
 class _Massive(Kinematics):

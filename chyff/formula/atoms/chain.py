@@ -39,7 +39,7 @@ class Chain(Atom):
         return Chain(self.left.relabelled(label), fields, self.right.relabelled(label))
 
     def encoded(self) -> str:
-        return _dotted("text", self.fields, self.left.encoded(), self.right.encoded())
+        return dotted("text", self.fields, self.left.encoded(), self.right.encoded())
 
     @classmethod
     def decoded(cls, text: str, scope: Scope) -> Chain | None:
@@ -70,7 +70,7 @@ class Chain(Atom):
                 return f'chain(p, {left}, "{commas(self.fields)}", {right})'
             case "c":
                 return f"dot(p, {left}, {right})"
-        return _dotted(language, self.fields, left, right)
+        return dotted(language, self.fields, left, right)
 
     def sympy(self, printer: Any) -> Any:
         return printer.written_out(self)
@@ -104,11 +104,11 @@ class Trace(Atom):
     def spelling(self, language: Language, legs: int) -> str:
         match language:
             case "text":
-                return f"tr({_dotted(language, self.fields)})"
+                return f"tr({dotted(language, self.fields)})"
             case "latex":
-                return rf"\mathrm{{tr}}({_dotted(language, self.fields)})"
+                return rf"\mathrm{{tr}}({dotted(language, self.fields)})"
             case "mathematica":
-                return f"tr[{_dotted(language, self.fields)}]"
+                return f"tr[{dotted(language, self.fields)}]"
         return call(language, "tr", "trace", self.fields)
 
     def preambles(self) -> Iterable[Preamble]:
@@ -124,7 +124,7 @@ def polarization_atom(table: str, i: int, j: int) -> Chain:
     return dot(Polarization(i), Momentum((j,)) if table == "ek" else Polarization(j))
 
 
-def _dotted(language: Language, fields: Word, left: str = "", right: str = "") -> str:
+def dotted(language: Language, fields: Word, left: str = "", right: str = "") -> str:
     """The field strengths, between two vectors if they are given, with dots."""
     if language == "latex":
         mark, names = r"{\cdot}", [f"F_{{{leg}}}" for leg in fields]

@@ -25,14 +25,22 @@ class Local(OfOrder):
         return at.shared(_local_numerators)(self.order)
 
     def preambles(self) -> Iterable[Preamble]:
-        return FIELD_STRENGTH, CHAIN_IN_PYTHON, READ_LEGS_IN_C, _PREAMBLE
+        return FIELD_STRENGTH, CHAIN_IN_PYTHON, READ_LEGS_IN_C, PREAMBLE
 
 
 def _local_numerators(at: AtPoint) -> LocalNumerators:
     return LocalNumerators(at.kinematics, VectorWeights())
 
 
-_PREAMBLE = Preamble(
+LINE_IN_C = """\
+            if (w >> j == 1) {
+                along_e[w] = along_e[shorter] * p[LEGS + before][k] - along_k[shorter] * p[before][k];
+                along_k[w] = along_e[shorter] * p[LEGS + before][e] - along_k[shorter] * p[before][e];
+                f[w] = f[w] + along_e[w] * p[e][end] - along_k[w] * p[k][end];
+            }
+            before = k;
+"""
+PREAMBLE = Preamble(
     place=12,
     legend="""\
 L(a,α,z) = <sign>Σ_ρ ε_a·F_ρ·ε_z g(α without ρ), over the sub-words ρ of α, where
@@ -104,12 +112,9 @@ static chyff_number ladder(point p, const char *order)
                     y[w][j] = y[w][j] + p[v][e] * (weight - y[shorter][i]) + p[LEGS + v][e] * x[shorter][i];
                 }
             f[w] = f[w] - y[w][j];
-            if (w >> j == 1) {
-                along_e[w] = along_e[shorter] * p[LEGS + before][k] - along_k[shorter] * p[before][k];
-                along_k[w] = along_e[shorter] * p[LEGS + before][e] - along_k[shorter] * p[before][e];
-                f[w] = f[w] + along_e[w] * p[e][end] - along_k[w] * p[k][end];
-            }
-            before = k;
+"""
+    + LINE_IN_C
+    + """\
         }
     }
     return LEGS % 2 ? -f[ALL] : f[ALL];

@@ -31,21 +31,22 @@ class Master(OfOrder):
     polarized = True
 
     def value(self, at: AtPoint) -> Scalar:
-        return at.shared(_MasterNumerators)(self.order)
+        return at.shared(MasterNumerators)(self.order)
 
     def preambles(self) -> Iterable[Preamble]:
-        return FIELD_STRENGTH, READ_LEGS_IN_C, _PREAMBLE
+        return FIELD_STRENGTH, READ_LEGS_IN_C, PREAMBLE
 
 
-class _MasterNumerators:
+class MasterNumerators:
     """n(α) at one point. All orders share their chains and denominators."""
 
-    def __init__(self, at: AtPoint) -> None:
+    def __init__(self, at: AtPoint, line: Callable[[Word], Scalar] | None = None) -> None:
+        """`line` is W(ρ), by default that of vectors."""
         kinematics, chains = at.kinematics, at.shared(chains_at)
         first, last = Momentum((1,)), Polarization(kinematics.legs)
         self._one = kinematics.one
         self._sign = (-1) ** kinematics.legs
-        self._open = _Table(lambda rho: chains.chain(Polarization(1), rho, last))
+        self._open = _Table(line or (lambda rho: chains.chain(Polarization(1), rho, last)))
         self._inverse = _Table(lambda legs: kinematics.one / chains.chain(first, (), Momentum(legs)))
         # Y·F_c·k_1 = (-1)^|c| k_1·F_{c reversed}·Y, which shares its head among all Y.
         self._closed = _Table(
@@ -95,7 +96,7 @@ def _splittings(length: int) -> list[list[tuple[int, list[int]]]]:
     ]
 
 
-_PREAMBLE = Preamble(
+PREAMBLE = Preamble(
     place=11,
     legend="""\
 n(α) = <sign>Σ_ρ ε_1·F_ρ·ε_<legs> g(α without ρ), over the sub-words ρ of α, where

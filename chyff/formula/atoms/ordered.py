@@ -25,6 +25,8 @@ class OfOrder(Atom):
     """The name of the function that computes it in Python and C."""
     fixed: ClassVar[int]
     """How many legs the order leaves out at each end of 1..n."""
+    fermions: ClassVar[bool] = False
+    """Whether it is for a fermion pair. A file holds the kinds of its own line alone."""
 
     def relabelled(self, label: Mapping[int, int]) -> Self:
         return type(self)(tuple([label[leg] for leg in self.order]))
@@ -34,7 +36,9 @@ class OfOrder(Atom):
 
     @classmethod
     def decoded(cls, text: str, scope: Scope) -> Self | None:
-        order = read_legs(text, scope, f"{cls.name}(", ")") if cls.name else ()
+        order = (
+            read_legs(text, scope, f"{cls.name}(", ")") if cls.name and cls.fermions == scope.fermions else ()
+        )
         if order and sorted(order) == list(range(1 + cls.fixed, scope.legs + 1 - cls.fixed)):
             return cls(order)
         return None
