@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
@@ -26,9 +27,10 @@ from chyff.reading.points import announced
 from chyff.results.result import Result
 from chyff.results.values import read_for, read_many_for, shaped, shaped_many
 from chyff.rounded.value import RoundedValue, caution
-from chyff.subjects.commands import ask
+from chyff.subjects.commands import ask, request_of
 from chyff.subjects.requests import Request
 from chyff.subjects.subject import Subject
+from chyff.theories import check_massive
 
 if TYPE_CHECKING:
     from chyff.reading.many import ManyReadings
@@ -62,7 +64,16 @@ def call(command: str, legs: int, *argument: Any, at: Any, options: CallOptions,
     """A Python call, from its arguments to its answer."""
     method, where, how = split(options)
     request = ask(command, legs, *argument, method=method, pair=where.pair, **keywords)
-    return answer(request, located(request, at, where), how)
+    return answer(*settled(request, at, where), how)
+
+
+def settled(request: Request, at: Any, where: PointOptions) -> tuple[Request, Place | None]:
+    """`located`, with the request for a fermion pair if the point has one that the caller did not name."""
+    place, subject = located(request, at, where), request.subject
+    if place is not None and subject.theory and not subject.pair and (line := line_of(place)).has_spinors:
+        check_massive(subject.theory, line)
+        request = replace(request_of(replace(subject, pair=line.name)), method=request.method)
+    return request, place
 
 
 def split(options: CallOptions) -> tuple[str, PointOptions, Options]:

@@ -89,11 +89,12 @@ def _route(result: Result) -> tuple[str, Sides]:
     request, line = request_of(result.subject), result.subject.line or VECTORS
 
     def sides(prime: int, rng: random.Random) -> tuple[list[nmod], list[nmod]]:
-        point = random_kinematics(result.legs, prime, rng.getrandbits(128))
+        point = line.generic(random_kinematics(result.legs, prime, rng.getrandbits(128)))
         # The formula knows its line, and the other route learns it from the point.
         return list(map(Evaluator(point), result.formulas)), request.independent(line.independent(point))
 
-    return request.independent_route, sides
+    route = request.independent_route
+    return "Dirac's Feynman rules" if line.has_spinors and "Berends" in route else route, sides
 
 
 def _is_short_ladder(result: Result) -> bool:

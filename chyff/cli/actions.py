@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from chyff.api.computing import answer, located
+from chyff.api.computing import answer, settled
 from chyff.cli.flags import OutputFlags
 from chyff.cli.output import Destination
 from chyff.cli.running import RunFlags
@@ -34,9 +34,9 @@ def compute(
 ) -> None:
     """Print or save what the Python call of this name gives."""
     request = ask(command, legs, *map(str.strip, argument), pair=where.pair, **keywords)
+    destination = (TableDestination if request.subject.every else Destination)(output, at, run.store)
+    request, point = settled(request, at, where)
     subject = request.subject
-    destination = (TableDestination if subject.every else Destination)(output, at, run.store)
-    point = located(request, at, where)
     if point is not None:
         destination.check(point)
     with run.options(_unasked_processes(request, point)) as options:

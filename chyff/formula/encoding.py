@@ -31,9 +31,9 @@ def encoded(formula: Formula) -> Any:
 class Decoder:
     """It reads formulas for this many legs; with no legs, formulas in parameters."""
 
-    def __init__(self, legs: int, heavy: bool = False, strings: bool = False) -> None:
+    def __init__(self, legs: int, heavy: bool = False, strings: bool = False, fermions: bool = False) -> None:
         # An expansion has up to millions of terms, but few different atoms and numbers.
-        self._atom = cache(partial(Atom.read, scope=Scope(legs, heavy, strings=strings)))
+        self._atom = cache(partial(Atom.read, scope=Scope(legs, heavy, strings=strings, fermions=fermions)))
         self._number = cache(_number)
 
     def __call__(self, node: Any, depth: int = 0, degree: int = 1) -> Formula:

@@ -1,6 +1,7 @@
 """Everything that a formula is made of. Importing a kind of atom here lets result files hold it."""
 
 from chyff.formula.atoms.chain import Chain, Trace, dot, polarization_atom
+from chyff.formula.atoms.fermions import DiracChain, FermionLocal, FermionMaster
 from chyff.formula.atoms.local import Local
 from chyff.formula.atoms.mandelstam import Mandelstam
 from chyff.formula.atoms.master import Master
@@ -23,6 +24,9 @@ __all__ = [
     "ZERO",
     "Atom",
     "Chain",
+    "DiracChain",
+    "FermionLocal",
+    "FermionMaster",
     "Formula",
     "Local",
     "Mandelstam",

@@ -16,6 +16,7 @@ class Scope(NamedTuple):
     """It is 0 for formulas in parameters."""
     heavy: bool = False
     strings: bool = False
+    fermions: bool = False
 
 
 class Preamble(NamedTuple):

@@ -6,17 +6,18 @@ from chyff.errors import InputError
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
 from chyff.kinematics.scalars import shown
+from chyff.lines.fermions import FermionLine
 from chyff.lines.line import Line
 from chyff.lines.scalars import ScalarLine
 
-VECTORS, SCALARS = Line("vector"), ScalarLine("scalar")
+VECTORS, SCALARS, FERMIONS = Line("vector"), ScalarLine("scalar"), FermionLine("fermion")
 
-LINES: dict[str, Line] = {line.name: line for line in (VECTORS, SCALARS)}
+LINES: dict[str, Line] = {line.name: line for line in (VECTORS, SCALARS, FERMIONS)}
 
 
 def line_at(point: Point | RoundedPoint) -> Line:
     """The line that a point was read with."""
-    return SCALARS if point._scalars else VECTORS
+    return SCALARS if point._scalars else FERMIONS if point._fermions else VECTORS
 
 
 def line_named(pair: object) -> Line:

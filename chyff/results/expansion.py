@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from flint import fmpq, fmpq_mpoly_ctx
 
 from chyff.errors import InputError, LimitError
 from chyff.formula.evaluation import Evaluator
 from chyff.formula.monomials import monomials
 from chyff.formula.nodes import Formula, polarization_atom, product_of, sum_of
-from chyff.formula.pairs import for_any_mass
+from chyff.formula.pairs import by_dirac_chains, for_any_mass
 from chyff.formula.quotient import SymbolicQuotient
 from chyff.formula.spelling import Speller, fraction
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
+from chyff.lines import SCALARS
 from chyff.subjects.record import ResultRecord
 from chyff.subjects.subject import Subject
 
@@ -31,6 +34,10 @@ def expanded(result: ResultRecord) -> tuple[Formula, ...]:
         return result.formulas
     check_expansion(result.subject)
     subject = result.subject
+    if subject.line is not None and subject.line.has_spinors:
+        scalars = replace(subject, pair=SCALARS.name)
+        [formula] = result.formulas
+        return (by_dirac_chains(formula, result.legs, lambda x: expanded(ResultRecord(scalars, (x,)))[0]),)
     if subject.pair:
         massless = expanded(ResultRecord(subject.massless, result.formulas))
         return tuple(for_any_mass(formula, result.legs) for formula in massless)

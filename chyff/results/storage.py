@@ -24,8 +24,9 @@ from chyff.subjects.subject import Subject
 
 FORMAT = "chyff-result"
 VALUE_FORMAT = "chyff-value"
-VERSION = 3
-"""Version 2 adds local numerators and graphs, and 3 a massive pair. A file has the first that can hold it."""
+VERSION = 4
+"""Version 2 adds local numerators and graphs, 3 a massive pair, and 4 fermions. A file has the first
+that can hold it."""
 MAX_BYTES = 2**29
 """The largest expansion takes about 150 bytes for each of its 3,000,000 monomials."""
 CONVENTIONS = "s(I) = (sum of the k_i in I)^2/2, so s(i,j) = k_i.k_j; F_i = k_i e_i - e_i k_i"
@@ -107,9 +108,9 @@ def _result(content: Any) -> ResultRecord:
     formulas = content.get("formulas")
     if not isinstance(formulas, list) or len(formulas) != count:
         raise InputError(f'the file is damaged: "formulas" must be a list of {count}')
-    return ResultRecord(
-        subject, tuple(map(Decoder(subject.legs, subject.numerator_form.line is not None), formulas))
-    )
+    fermions = subject.line is not None and subject.line.has_spinors
+    decoder = Decoder(subject.legs, subject.numerator_form.line is not None, fermions=fermions)
+    return ResultRecord(subject, tuple(map(decoder, formulas)))
 
 
 def _subject(content: dict[str, Any]) -> Subject:

@@ -68,6 +68,7 @@ def evaluate(
     options, notes = _for_subject(result.subject, options), list[str]()
     # With any other option, the numbers are read as a point, whatever their kind.
     as_given = options.given.keys() <= {"metric", "mass", "mass_squared", "pair"}
+    as_given &= momenta is None or not _line(options).has_spinors
     source, stated = at, options
     if momenta is not None:
         source = {"momenta": momenta, "polarizations": polarizations}

@@ -108,10 +108,12 @@ def _amplitude(
     if not heavy:
         legs = checked_legs(legs, theory.max_legs, f"{name} amplitudes")
         words = _amplitude_orders(theory, order, legs)
-        quantity = theory.amplitude(legs, words)
-        return IntegralRequest(
-            Subject("amplitude", legs, name, words, pair=pair), quantity, "auto", quantity.integrands[0]
+        subject, of_vectors = (
+            Subject("amplitude", legs, name, words, pair=pair),
+            theory.amplitude(legs, words),
         )
+        quantity = theory.of(subject.line).amplitude(legs, words) if pair else of_vectors
+        return IntegralRequest(subject, quantity, "auto", of_vectors.integrands[0], of_vectors)
     if (limit := theory.heavy) is None:
         known = theories_with(lambda other: other.heavy, " and ")
         raise InputError(f"the heavy-mass limit is for {known}, not for {name}")
@@ -152,7 +154,8 @@ def _expression(
         raise LimitError(f"reduction matrices are limited to {MAX_MATRIX_LEGS} legs, not {legs}")
     integrand = read_expression(expression, legs)
     subject = Subject(kind, legs, " ".join(str(expression).split()))
-    return IntegralRequest(subject, quantity(legs, integrand), "auto", integrand)
+    built = quantity(legs, integrand)
+    return IntegralRequest(subject, built, "auto", integrand, built)
 
 
 def _integral(legs: int, integrand: Integrand) -> Quantity:

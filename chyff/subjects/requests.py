@@ -86,6 +86,8 @@ class IntegralRequest(Request):
     """An amplitude, an integral, a residue or a reduction matrix."""
 
     expression: Integrand
+    of_vectors: Quantity
+    """The quantity of that expression, whose formula is rewritten for another line."""
 
     def check_formula(self) -> None:
         if (line := self._other_line) is not None:
@@ -96,7 +98,7 @@ class IntegralRequest(Request):
 
         legs = self.subject.legs
         found, probes = formulas(
-            self.quantity, self.expression, run.derived(self.subject.massless), self.method
+            self.of_vectors, self.expression, run.derived(self.subject.massless), self.method
         )
         if self.method == "recursion" and self.probed:
             warn("the recursion gives only values here, so this formula comes from the method duality")
@@ -108,12 +110,12 @@ class IntegralRequest(Request):
     def probed(self) -> bool:
         from chyff.analytic.integral import is_sum_of_graphs
 
-        return not is_sum_of_graphs(self.quantity, self.expression, self.method)
+        return not is_sum_of_graphs(self.of_vectors, self.expression, self.method)
 
     def work(self) -> Iterator[Work]:
         from chyff.analytic.costs import integral_work
 
-        yield from integral_work(self.quantity, self.expression, self.method)
+        yield from integral_work(self.of_vectors, self.expression, self.method)
         if self._other_line is not None:
             yield costs.written_out(self.subject.legs, factorial(self.subject.legs - 2))
 
@@ -127,8 +129,8 @@ class IntegralRequest(Request):
         )
 
     def independent(self, kinematics: Kinematics) -> list[Scalar]:
-        if (theory := self.subject.theory) and theory.independent:
-            return [theory.independent(kinematics, *self.subject.orders)]
+        if (theory := self.subject.theory) and (route := theory.of(self.subject.line).independent):
+            return [route(kinematics, *self.subject.orders)]
         return probe(self.quantity, kinematics)
 
     @property

@@ -23,6 +23,7 @@ _FIELDS = {
     1: _FIRST_FIELDS,
     2: (*_FIRST_FIELDS, "form", "graph"),
     3: (*_FIRST_FIELDS, "pair", "form", "graph"),
+    4: (*_FIRST_FIELDS, "pair", "form", "graph"),
 }
 
 
@@ -51,8 +52,8 @@ class Subject:
     @property
     def version(self) -> int:
         """The first version of the file format that can hold it."""
-        if self.pair:
-            return 3
+        if self.line is not None:
+            return self.line.version
         return 2 if self.kind == "numerator" and (self.form or self.expression or self.graph) else 1
 
     @property

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from chyff.engine.plan import DUALITY_LEGS
 from chyff.engine.quantities import Integrals
@@ -56,6 +56,12 @@ class Theory:
     heavy: HeavyLimit | None = None
     ladders: HalfLadders | None = None
     """Its local numerators, if it has BCJ numerators."""
+    changes: Mapping[Line, Mapping[str, Any]] = field(default_factory=dict, compare=False)
+    """For each line that no point of vectors can stand for, the fields that are different."""
+
+    def of(self, line: Line | None) -> Theory:
+        """The theory whose values are those for this line."""
+        return replace(self, **self.changes[line]) if line in self.changes else self
 
     @property
     def max_legs(self) -> int:
