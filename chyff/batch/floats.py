@@ -11,20 +11,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from chyff.api.floats import float_kernels
 from chyff.batch.array_files import ArrayPoint, stacked
 from chyff.batch.making import PointMaker
+from chyff.batch.sources import MAX_COUNT
 from chyff.errors import InputError
 from chyff.kinematics.floats import METRIC
 from chyff.kinematics.normalisation import checked_normalisation
 from chyff.kinematics.signs import metric_signs
-from chyff.lines import VECTORS, line_named
 from chyff.reading.building import Reading, generator_notes
-from chyff.reading.floats import KNOWN_OPTIONS, FloatRows, outgoing, read_floats
+from chyff.reading.floats import FloatRows, outgoing, read_floats
 from chyff.reading.formats.event_arrays import EventBlock
 from chyff.reading.keywords import POINT_FLAGS, PointOptions
-from chyff.recursion.amplitudes import Recursion
-from chyff.rounded.arrays import FloatAmplitude, FloatValues
-from chyff.subjects.subject import Subject
+from chyff.rounded.arrays import FloatValues
+from chyff.subjects.requests import Request
 
 # If one of so many points of an archive can be read, then its keys agree with those of the task.
 _SAMPLES = 3
@@ -44,8 +44,7 @@ class FloatBatch:
 
 @dataclass(frozen=True)
 class FloatRoute:
-    recursion: Recursion
-    subject: Subject
+    request: Request
     maker: PointMaker
     accuracy: float
 
@@ -59,7 +58,7 @@ class FloatRoute:
         return batch
 
     def _events(self, texts: Sequence[Any], batch: FloatBatch) -> None:
-        block, options, legs = EventBlock(texts), self.maker.options, self.subject.legs
+        block, options, legs = EventBlock(texts), self.maker.options, self.request.subject.legs
         for place in np.flatnonzero((block.legs != legs) & (block.legs > 0)).tolist():
             batch.faults[place] = InputError(f"the event has {block.legs[place]} legs, not {legs}")
         places, events, masses = block.with_legs(legs)
@@ -78,7 +77,7 @@ class FloatRoute:
             arrays
             or momenta is None
             or momenta.dtype.kind != "f"
-            or momenta.shape[1:] != (self.subject.legs, 4)
+            or momenta.shape[1:] != (self.request.subject.legs, 4)
         ):
             return
         # A file's own helicities are those of its rows, and must agree with those of the task.
@@ -101,25 +100,23 @@ class FloatRoute:
         notes: list[str],
         batch: FloatBatch,
     ) -> None:
-        if not len(places) or not _is_usual(options):
+        options = replace(options, normalisation=checked_normalisation(options.normalisation or "rational"))
+        kernels = float_kernels(self.request, options, MAX_COUNT, self.accuracy, estimate=True)
+        if not len(places) or kernels is None or not _is_mostly_minus(options.metric):
             return
         points, sure, _, batch.notes = read_floats(rows, options, units=True)
         batch.noted[places[sure]] = True
         batch.notes += Counter(dict.fromkeys(notes, int(sure.sum())))
         try:
-            self.subject.check_mass()
+            self.request.subject.check_mass()
         except InputError:
             sure &= points.shells == 0
-        line = VECTORS if options.pair is None else line_named(options.pair)
-        textbook = checked_normalisation(options.normalisation or "rational") == "textbook"
-        amplitude = FloatAmplitude(self.recursion, line, textbook, self.accuracy, estimate=True)
-        batch.found.put(places[sure], amplitude(points.at(sure)))
+        batch.found.put(places[sure], kernels[0](points.at(sure)))
 
 
-def _is_usual(options: PointOptions) -> bool:
-    """Whether they say nothing that `read_floats` does not know."""
+def _is_mostly_minus(metric: Any) -> bool:
     with suppress(InputError):
-        return options.given.keys() <= KNOWN_OPTIONS and metric_signs(options.metric, 4) == METRIC
+        return metric_signs(metric, 4) == METRIC
     return False
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -87,7 +88,7 @@ def _task(table: dict[str, Any], folder: Path, seed: int) -> Task:
     _check_keys(table, ["command", "output", "format", *_SCAN_KEYS, *sum(_KEYS.values(), ())], "in a task")
     if (command := _text(table, "command").lower()) not in KINDS:
         raise InputError(f"unknown command {shown(command)}: choose from {', '.join(KINDS)}")
-    scan_keys = () if command == "local-residue" else _SCAN_KEYS
+    scan_keys = _SCAN_KEYS if command in COMMANDS else ()
     _refuse(table, table.keys() - {"command", "output", "format", *_KEYS[command], *scan_keys}, command)
     output = _path(table, "output", folder)
     check_writable(output)
@@ -115,28 +116,30 @@ def _analytic(command: str, table: dict[str, Any], output: Path) -> Analytic:
 def _request(command: str, table: dict[str, Any]) -> Request:
     entry, legs = COMMANDS[command], integer(_required(table, "legs"), "legs")
     argument = [] if entry.argument is None else [_text(table, entry.argument)]
-    keywords = {key: _keyword(command, table, key) for key in (*entry.keywords, "method") if key in table}
-    return ask(command, legs, *argument, **keywords)
+    keywords = {key: _keyword(command, table, key) for key in entry.keywords if key in table}
+    return ask(
+        command, legs, *argument, method=_text(table, "method") if "method" in table else "auto", **keywords
+    )
 
 
 def _keyword(command: str, table: dict[str, Any], key: str) -> Any:
-    """The value of a key, as the Python call takes it."""
-    if key in ("all", "expand", "heavy"):
-        return _flag(table, key)
-    if key == "order":
-        return _order(command, table[key])
-    return table[key] if key == "graph" else _text(table, key)
+    """The value of a key, as the command's function takes it. That checks what is no flag, text or order."""
+    parameter = inspect.signature(COMMANDS[command].build).parameters.get(key)
+    kind = "" if parameter is None else str(parameter.annotation).removesuffix(" | None")
+    if kind in ("Order", "Orders"):
+        return _order(command, table[key], several=kind == "Orders")
+    return _flag(table, key) if kind == "bool" else _text(table, key) if kind == "str" else table[key]
 
 
-def _order(command: str, orders: Any) -> Any:
+def _order(command: str, orders: Any, several: bool) -> Any:
     if not isinstance(orders, list) or any(isinstance(item, int) for item in orders):
         orders = [orders]
     if any(isinstance(leg, bool) for order in orders if isinstance(order, list) for leg in order):
         raise InputError("an order lists legs, not true or false")
-    if command != "numerator":
+    if several:
         return orders
     if len(orders) > 1:
-        raise InputError(f"a numerator takes one order, not {len(orders)}")
+        raise InputError(f"a {command} takes one order, not {len(orders)}")
     return orders[0] if orders else None
 
 
@@ -147,6 +150,7 @@ def _scan(command: str, table: dict[str, Any], folder: Path, output: Path, seed:
     request.check_values()
     format = _format(table, output, rows.FORMATS, "a scan")
     layout = rows.Layout(request.subject, format, _flag(table, "include_points"), _columns(table))
+    layout = replace(layout, width=request.quantity.outputs)
     maker = PointMaker(_point_options(table, request.subject))
     source = _source(table, folder, seed)
     if isinstance(source, EventFile):
@@ -154,7 +158,7 @@ def _scan(command: str, table: dict[str, Any], folder: Path, output: Path, seed:
         source = replace(source, only=maker.options.event)
     else:
         _refuse(table, {"event"}, "points that are not Les Houches events")
-    scan = Scan(output, request.quantity, layout, maker, source, *census(source), request.method)
+    scan = Scan(output, request, layout, maker, source, *census(source))
     if "accuracy" in table:
         scan = replace(scan, accuracy=_accuracy(table, scan))
     if format == "npy":

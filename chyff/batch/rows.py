@@ -9,7 +9,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, product
-from math import factorial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -82,13 +81,8 @@ class Layout:
     """Whether a CSV of text has columns for the errors of rounded values."""
     dtype: str = ""
     """That of the format npy."""
-
-    @property
-    def width(self) -> int:
-        """How many values a row has."""
-        if self.subject.kind == "matrix":
-            return factorial(self.subject.legs - 3) ** 2
-        return self.subject.order_count if self.subject.every else 1
+    width: int = 1
+    """How many values a row has. That follows from the subject, so it is no part of a recipe."""
 
     def row(self, number: int, source: str, point: AnyPoint, answer: list[Any] | ChyffError) -> Row:
         if self.dtype == RESIDUES and point.prime is None:
@@ -108,10 +102,10 @@ class Layout:
             return npy_header(self.dtype, (points, *value_shape(self.subject, self.width)))
         if self.format != "csv":
             return b""
-        names = [f"N({order})" for order in self._orders] or ["value"]
-        if self.subject.kind == "matrix":
-            places = range(1, factorial(self.subject.legs - 3) + 1)
-            names = [f"M({i},{j})" for i, j in product(places, places)]
+        names, shape = [f"N({order})" for order in self._orders], value_shape(self.subject, self.width)
+        if not names:
+            places = [",".join(x) for x in product(*([str(i + 1) for i in range(size)] for size in shape))]
+            names = [f"{'M' if len(shape) == 2 else 'value'}({x})" for x in places] if shape else ["value"]
 
         def titled(parts: Sequence[str]) -> list[str]:
             return [part if name == "value" else f"{part} {name}" for name in names for part in parts]
@@ -174,7 +168,10 @@ class Layout:
         return fields
 
     def _shaped(self, values: Sequence[Any]) -> Any:
-        return dict(zip(self._orders, values, strict=True)) if self._orders else shaped(self.subject, values)
+        if self._orders:
+            return dict(zip(self._orders, values, strict=True))
+        is_list = len(value_shape(self.subject, self.width)) == 1
+        return list(values) if is_list else shaped(self.subject, values)
 
     def _cells(self, row: Row) -> list[object]:
         values = row.answer if isinstance(row.answer, list) else []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -15,14 +15,13 @@ from chyff.batch import rows
 from chyff.batch.making import PointMaker
 from chyff.batch.sources import MAX_COUNT, EventFile, RandomPoints, Source
 from chyff.engine import costs
-from chyff.engine.plan import Plan, batch_size, float_threads, plan, rounded_plan
+from chyff.engine.plan import Plan, batch_size, plan, rounded_plan
 from chyff.engine.quantities import Quantity
 from chyff.engine.run import Options
 from chyff.errors import InputError
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
 from chyff.reading.building import AnyPoint
-from chyff.recursion.amplitudes import Recursion
 from chyff.subjects.requests import Request
 from chyff.subjects.subject import Subject
 
@@ -32,8 +31,8 @@ if TYPE_CHECKING:
 _TRIES_FOR_A_SAMPLE, _SAMPLES = 100, 3
 # Rounded points have no lanes, so a batch of them is smaller: a few tenths of a second for a named theory.
 _ROUNDED_OVER_RATIONAL = 8
-# With an accuracy: the points of a batch, and the time of one in units of a modular point on the lanes.
-_FLOAT_BATCH, _FLOAT_RUNS = 2048, 8
+# With an accuracy: the points of a batch, and the time of one over that of its recursion in Python.
+_FLOAT_BATCH, _FLOAT_SHARE = 2048, 0.005
 # Stores name rows by their recipe, so a key that the first version lacks is in it only where it is used.
 _FIRST_OPTIONS = ("legs", "prime", "helicities", "metric")
 _LATER_KEYS = {"columns": "text", "bounds": False, "dtype": ""}
@@ -67,22 +66,30 @@ class Analytic:
 @dataclass(frozen=True)
 class Scan:
     output: Path
-    quantity: Quantity
+    request: Request
     layout: rows.Layout
     maker: PointMaker
     source: Source
     count: int
     digest: str
     """Of the points, as they were when the job was read."""
-    method: str = "auto"
-    """No part of its identity, since it changes no row."""
     accuracy: float | None = None
+
+    @property
+    def quantity(self) -> Quantity:
+        return self.request.quantity
+
+    @property
+    def method(self) -> str:
+        """No part of its identity, since it changes no row."""
+        return self.request.method
 
     @property
     def recipe(self) -> str:
         """All that a row depends on, but for its point."""
         layout = {field.name: getattr(self.layout, field.name) for field in fields(self.layout)}
         layout = {key: x for key, x in layout.items() if key not in _LATER_KEYS or x != _LATER_KEYS[key]}
+        del layout["width"]
         layout["subject"] = self.layout.subject.fields
         options = {name: getattr(self.maker.options, name) for name in _FIRST_OPTIONS}
         options |= self.maker.options.given | ({} if self.floats is None else {"accuracy": self.accuracy})
@@ -91,13 +98,13 @@ class Scan:
     @cached_property
     def floats(self) -> FloatRoute | None:
         """The route of `amplitudes`, if it is asked for and has kernels. The count has no say in that."""
-        if self.accuracy is None or self.quantity.outputs > 1 or not float_threads(self.quantity, MAX_COUNT):
+        if self.accuracy is None:
             return None
+        from chyff.api.floats import float_kernels
         from chyff.batch.floats import FloatRoute
 
-        recursion = self.quantity.recursion
-        assert isinstance(recursion, Recursion)
-        return FloatRoute(recursion, self.layout.subject, self.maker, self.accuracy)
+        kernels = float_kernels(self.request, self.maker.options, MAX_COUNT, self.accuracy, estimate=True)
+        return kernels and FloatRoute(self.request, self.maker, self.accuracy)
 
     @property
     def identity(self) -> str:
@@ -124,11 +131,13 @@ class Scan:
     @cached_property
     def plan(self) -> Plan:
         if self.floats is not None:
-            recursion = self.floats.recursion
-            seconds = _FLOAT_RUNS * costs.recursion_on_lanes(recursion, wide=False)
-            startup = costs.LOAD_SECONDS + 3 * costs.recording(recursion, lanes=True)
-            return Plan(
-                self.quantity, "recursion", True, True, seconds, startup, costs.COMPILED_BYTES, self.count
+            # Recording a tape takes about as long as a value in balls.
+            slow = rounded_plan(self.quantity, self.method, self.count)
+            recursion = self.quantity.recursion
+            seconds = _FLOAT_SHARE * costs.plain_recursion(recursion, self.quantity.legs)
+            startup, memory = costs.LOAD_SECONDS + slow.probe_seconds, costs.COMPILED_BYTES
+            return replace(
+                slow, compiled=True, lanes=True, probe_seconds=seconds, startup=startup, memory=memory
             )
         if self.rounded:
             return rounded_plan(self.quantity, self.method, self.count)

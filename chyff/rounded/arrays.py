@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from chyff.kinematics.floats import METRIC, FloatPoints, Floats
 from chyff.kinematics.repair import step
 from chyff.kinematics.scalars import MAX_LEGS
-from chyff.lines import SCALARS, VECTORS, Line
+from chyff.lines import VECTORS, Line
 from chyff.recursion.amplitudes import Recursion
 from chyff.recursion.compiled import whole_tape
 from chyff.recursion.tape import LANES, ProductTape
@@ -60,27 +60,25 @@ class FloatValues(NamedTuple):
 
 
 @dataclass(frozen=True)
-class FloatAmplitude:
-    recursion: Recursion
+class FloatKernels:
+    """One value at each point, from tapes that a subclass gives."""
+
     line: Line
     textbook: bool
-    accuracy: float = ACCURACY
-    estimate: bool = False
+    accuracy: float
+    estimate: bool
     """Whether to find the effect of the points' units, and of what the repair changes."""
 
     def __call__(self, points: FloatPoints) -> FloatValues:
-        """A value that is in doubt is missing, and so is one at a point that lacks a polarisation."""
-        found, bare = FloatValues.missing(len(points.momenta)), (points.shells != 0) | (self.line != VECTORS)
-        served = np.full(len(bare), self.line in (VECTORS, SCALARS))
-        if takes_helicities(self.recursion):
-            served &= points.helicities[:, 1:-1].all(axis=1)
-            served &= (self.line != VECTORS) | (points.helicities.all(axis=1) & ~bare)
+        """A value that is in doubt is missing, and so is one at a point that is not served."""
+        found, served = FloatValues.missing(len(points.momenta)), self.serves(points)
+        bare = (points.shells != 0) | (self.line != VECTORS)
         kinds = 2 * np.searchsorted(_DEFECTS, points.defects) + bare
         for kind in np.unique(kinds[served]).tolist():
             (steps, has_pair), places = divmod(kind, 2), np.flatnonzero(served & (kinds == kind))
             for level in (0, 1):
                 some = points if len(places) == len(bare) else points.at(places)
-                tapes = [self._tape(has_pair, max(1, steps + level + more)) for more in (1, 0)]
+                tapes = [self.tape(bool(has_pair), max(1, steps + level + more)) for more in (1, 0)]
                 values = self._twice(some, tapes, level)
                 good = values.errors <= _MARGIN * _AGREEMENT * self.accuracy * np.abs(values.values)
                 found.put(places[good], FloatValues(*(array[good] for array in values)))
@@ -88,28 +86,58 @@ class FloatAmplitude:
                     break
         return found
 
-    def _tape(self, has_pair: int, steps: int) -> ProductTape:
-        return float_tape(self.recursion, self.line if has_pair else None, self.textbook, steps)
+    def serves(self, points: FloatPoints) -> NDArray[np.bool_]:
+        raise NotImplementedError
+
+    def tape(self, has_pair: bool, steps: int) -> ProductTape:
+        """That of a `HelicitySource` with so many steps of the repair."""
+        raise NotImplementedError
+
+    def value(self, tape: ProductTape, rows: Floats, level: int, second: bool) -> NDArray[np.complex128]:
+        """One for each row of `COLUMNS`."""
+        return run_floats(tape, rows, level, second)[:, 0]
+
+    def vanishing(self, points: FloatPoints) -> Any:
+        """Where it is known to be 0."""
+        return False
 
     def _twice(self, points: FloatPoints, tapes: list[ProductTape], level: int) -> FloatValues:
         rows, roundings = _rows(points, self.line != VECTORS), np.zeros(len(points.momenta))
-        values = _run(tapes[0], rows, level, second=False)
         with np.errstate(all="ignore"):
-            size = np.abs(values)
-            errors = _MARGIN * (np.abs(values - _run(tapes[1], rows, level, second=True)) + 2**-48 * size)
+            values = self.value(tapes[0], rows, level, second=False)
+            size, other = np.abs(values), self.value(tapes[1], rows, level, second=True)
+            errors = _MARGIN * (np.abs(values - other) + 2**-48 * size)
             # Near the ends of the range of doubles, both runs could lose the same digits.
             errors[~((size > 1e-200) & (size < 1e200))] = np.nan
             for momenta in _neighbours(points) if self.estimate else ():
                 rows[:, : momenta[0].size] = momenta.reshape(len(rows), -1)
-                change = np.abs(values - _run(tapes[0], rows, level, second=False))
+                change = np.abs(values - self.value(tapes[0], rows, level, second=False))
                 roundings = np.maximum(roundings, _NEIGHBOURS_MARGIN * change)
         errors[~np.isfinite(roundings)] = np.nan
-        zero = self._vanishing(points) & np.isfinite(values)  # but not at a pole
+        zero = self.vanishing(points) & np.isfinite(values)  # but not at a pole
         values[zero] = errors[zero] = roundings[zero] = 0
         return FloatValues(values, errors, roundings)
 
-    def _vanishing(self, points: FloatPoints) -> Any:
-        """Where the helicities make it 0. Gluons need two of each helicity, and photons conserve it."""
+
+@dataclass(frozen=True)
+class FloatAmplitude(FloatKernels):
+    """A recursion with one value, for a line of vectors or of scalars."""
+
+    recursion: Recursion
+
+    def serves(self, points: FloatPoints) -> NDArray[np.bool_]:
+        """Those with all the polarisations that it reads. A massive vector has no helicity."""
+        if not takes_helicities(self.recursion):
+            return np.ones(len(points.shells), bool)
+        if self.line == VECTORS:
+            return points.helicities.all(axis=1) & (points.shells == 0)
+        return np.all(points.helicities[:, 1:-1], axis=1)
+
+    def tape(self, has_pair: bool, steps: int) -> ProductTape:
+        return float_tape(self.recursion, self.line if has_pair else None, self.textbook, steps)
+
+    def vanishing(self, points: FloatPoints) -> Any:
+        """Gluons need two of each helicity, and photons conserve it."""
         recursion = self.recursion
         if not takes_helicities(recursion):  # odd pions, or two orders with no graph in common
             return not len(whole_tape(recursion).code)
@@ -163,7 +191,8 @@ def _random() -> NDArray[np.complex128]:
     return np.random.default_rng(0).standard_normal((4 * MAX_LEGS + 9, 2)).view(complex).ravel()
 
 
-def _run(tape: ProductTape, rows: Floats, level: int, second: bool) -> NDArray[np.complex128]:
+def run_floats(tape: ProductTape, rows: Floats, level: int, second: bool) -> NDArray[np.complex128]:
+    """A row of outputs for each row of `COLUMNS`. Level 0 is in doubles, and 1 in double-doubles."""
     from chyff.recursion.kernels import floats
 
     legs = (rows.shape[1] - 9) // 7
@@ -179,7 +208,8 @@ def _run(tape: ProductTape, rows: Floats, level: int, second: bool) -> NDArray[n
             constants[k] = _OFFSET * _random()[place[0] + 4 if second else place[0]]
         else:
             constants[k] = fixed[name]
-    values, registers = np.empty(len(rows), complex), aligned_registers(tape.registers * LANES << level)
+    values = np.empty((len(rows), len(tape.outputs)), complex)
+    registers = aligned_registers(tape.registers * LANES << level)
     run = floats.run_double_doubles if level else floats.run_doubles
-    run(tape.code, int(tape.outputs[0]), columns, constants, rows, values, registers)
+    run(tape.code, tape.outputs, columns, constants, rows, values, registers)
     return values

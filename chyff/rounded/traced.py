@@ -130,7 +130,7 @@ def float_tape(recursion: Recursion, line: Line | None, textbook: bool, steps: i
     "nudge" for the relative change of each number before the repair, "offset" for the change of each spinor
     of the gauge, and "i".
     """
-    source = _Helicities(recursion.legs, line is not None, textbook, steps)
+    source = HelicitySource(recursion.legs, line is not None, textbook, steps)
     if line is None and has_helicity_rules(recursion):
         kinds = tuple(LightConeGluons if kind is Gluons else kind for kind in recursion.currents)
         recursion = replace(recursion, currents=kinds)
@@ -139,7 +139,7 @@ def float_tape(recursion: Recursion, line: Line | None, textbook: bool, steps: i
     return assembled(source, np.array(recursion.values(source)))
 
 
-class _Helicities(Recorder):
+class HelicitySource(Recorder):
     """A recorder whose invariants come from repaired momenta and helicities, and not from inputs."""
 
     def __init__(self, legs: int, bare: bool, textbook: bool, steps: int) -> None:

@@ -5,6 +5,7 @@ their low halves. The error-free sum and product are those of Ogita, Rump and Oi
 (2005) 1955.
 
 Input k is column `columns[k]` of `rows`, which has a row for each point, or `constants[k]` if that is -1.
+`values` gets a row for each point, with the registers of `places`.
 """
 
 import numpy as np
@@ -38,6 +39,16 @@ def _fill(
 
 
 @inlined
+def _read(
+    registers: Floats, places: NDArray[np.int32], width: int, values: NDArray[np.complex128], start: int
+) -> None:
+    for lane in range(min(WIDTH, len(values) - start)):
+        for k in range(len(places)):
+            at = width * places[k] + lane
+            values[start + lane, k] = complex(registers[at + RE], registers[at + IM])
+
+
+@inlined
 def _unary(registers: Floats, operation: int, source: int, target: int) -> None:
     """Store 1/x, or else 1 where x is 0 and 0 elsewhere. Low halves are neither read nor written."""
     if operation == RECIPROCAL:
@@ -59,7 +70,7 @@ def _unary(registers: Floats, operation: int, source: int, target: int) -> None:
 @kernel
 def run_doubles(
     code: NDArray[np.int32],
-    place: int,
+    places: NDArray[np.int32],
     columns: NDArray[np.int64],
     constants: NDArray[np.complex128],
     rows: Floats,
@@ -92,8 +103,7 @@ def run_doubles(
                 at += two
             store(registers, target + RE, rr - ii)
             store(registers, target + IM, ri + ir)
-        for lane in range(min(WIDTH, len(rows) - start)):
-            values[start + lane] = complex(registers[place + RE + lane], registers[place + IM + lane])
+        _read(registers, places, 1, values, start)
 
 
 @inlined
@@ -134,7 +144,7 @@ def _keep(registers: Floats, target: int, total: tuple[Lanes, Lanes]) -> None:
 @kernel
 def run_double_doubles(
     code: NDArray[np.int32],
-    place: int,
+    places: NDArray[np.int32],
     columns: NDArray[np.int64],
     constants: NDArray[np.complex128],
     rows: Floats,
@@ -166,5 +176,4 @@ def run_double_doubles(
                 _keep(registers, target + RE, re)
                 _keep(registers, target + IM, im)
             at = end
-        for lane in range(min(WIDTH, len(rows) - start)):
-            values[start + lane] = complex(registers[2 * place + RE + lane], registers[2 * place + IM + lane])
+        _read(registers, places, 2, values, start)

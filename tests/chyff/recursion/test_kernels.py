@@ -57,16 +57,17 @@ def test_a_tape_on_complex_floats(run, size):
     def values(source):
         x, y, i = (source.input(name) for name in "xyi")
         z = source.dot([x, y], [source.one, i])
-        return [source.dot([source.unary(tape.RECIPROCAL, z), source.unary(tape.IS_ZERO, y)], [x, z])]
+        return [source.dot([source.unary(tape.RECIPROCAL, z), source.unary(tape.IS_ZERO, y)], [x, z]), z]
 
     recorded, rows = tape.record(0, values), np.random.default_rng(0).standard_normal((11, 2))
     rows[3, 1] = 0
     columns = np.array([{"x": 0, "y": 1}.get(name, -1) for name, _ in recorded.inputs])
     constants = np.array([{"one": 1, "i": 1j}.get(name, 0) for name, _ in recorded.inputs], complex)
-    found, registers = np.empty(11, complex), aligned_registers(recorded.registers * tape.LANES * size)
-    run(recorded.code, int(recorded.outputs[0]), columns, constants, rows, found, registers)
+    found, registers = np.empty((11, 2), complex), aligned_registers(recorded.registers * tape.LANES * size)
+    run(recorded.code, recorded.outputs, columns, constants, rows, found, registers)
     expected = [x / complex(x, y) + (x if y == 0 else 0) for x, y in rows.tolist()]
-    assert found.tolist() == pytest.approx(expected, rel=1e-14, abs=0)
+    assert found[:, 0].tolist() == pytest.approx(expected, rel=1e-14, abs=0)
+    assert found[:, 1].tolist() == (rows @ [1, 1j]).tolist()
 
 
 @pytest.mark.parametrize("count", [1, 2, 5])

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import chyff
-from chyff.api import arrays as api
+from chyff.api import floats
+from chyff.recursion.amplitudes import Recursion
 from chyff.rounded import arrays
 from tests.chyff.rounded.support import KINDS, event, repaired, textbook_amplitude, written
 
@@ -16,7 +17,7 @@ from tests.chyff.rounded.support import KINDS, event, repaired, textbook_amplitu
 @pytest.fixture(autouse=True)
 def on_kernels(monkeypatch):
     monkeypatch.setattr(
-        api, "float_threads", lambda quantity, points: 2 * bool(getattr(quantity, "recursion", 0))
+        floats, "float_threads", lambda quantity, points: 2 * isinstance(quantity.recursion, Recursion)
     )
     with mpmath.workdps(60):
         yield
@@ -76,9 +77,9 @@ def test_double_doubles_rescue_what_doubles_lose(monkeypatch):
         """Doubles that are wrong in the eighth digit."""
         return run(tape, rows, level, second) * (1 + (level == 0) * (second - 0.5) * 1e-7)
 
-    run = arrays._run
-    monkeypatch.setattr(arrays, "_run", lossy)
-    monkeypatch.setattr(api, "quantity_values", None)
+    run = arrays.run_floats
+    monkeypatch.setattr(arrays, "run_floats", lossy)
+    monkeypatch.setattr(floats, "quantity_values", None)
     momenta = events(8, 17, KINDS)
     values = chyff.amplitudes(8, "yang-mills", momenta, "-+++-+++", normalisation="textbook")
     for rows, value in zip(momenta, values, strict=True):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import chyff
-from chyff.api import arrays as api
+from chyff.api import floats
 from chyff.reading.formats.event_arrays import read_events
 from tests.chyff.rounded.collisions import boosted, collisions, rounded
 
@@ -20,9 +20,9 @@ ORDER = [2, 0, 1, 4, 3]
 @pytest.fixture(params=["kernels", "one by one"])
 def route(request, monkeypatch):
     """On the kernels, no point may need ball arithmetic."""
-    monkeypatch.setattr(api, "float_threads", lambda quantity, points: int(request.param == "kernels"))
+    monkeypatch.setattr(floats, "float_threads", lambda quantity, points: int(request.param == "kernels"))
     if request.param == "kernels":
-        monkeypatch.setattr(api, "quantity_values", None)
+        monkeypatch.setattr(floats, "quantity_values", None)
 
 
 def told(call, *arguments, **keywords):
@@ -99,7 +99,7 @@ def test_dropped_masses_count_in_the_error(route):
 
 
 def test_a_point_is_valid_just_where_a_single_call_says_so(monkeypatch):
-    monkeypatch.setattr(api, "float_threads", lambda quantity, points: 1)
+    monkeypatch.setattr(floats, "float_threads", lambda quantity, points: 1)
     for digits in (4, 7, 11, 17):
         momenta = collisions([0] * 4, 8, digits)
         momenta[:, 2, 0] *= 1 + np.array([0, 1e-12, 1e-9, 3e-8, 3e-6, 3e-4, 0.03, 1])
