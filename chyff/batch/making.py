@@ -7,8 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from chyff.batch.array_files import ArrayPoint, stacked
 from chyff.batch.sources import Given
 from chyff.errors import InputError
@@ -40,7 +38,9 @@ class PointMaker:
         if isinstance(given, ArrayPoint):
             return read(given.content(), options)
         assert options.legs is not None
-        return self._adapted(Point.random(options.legs, seed=given, **self._for_random))
+        return self._adapted(
+            Point.random(options.legs, seed=given, loop=bool(options.loop), **self._for_random)
+        )
 
     def many(self, givens: Sequence[Any]) -> Points | list[Reading | InputError]:
         """The reading of each entry of one source, or why it has none; or all the points, if that will do."""
@@ -60,6 +60,8 @@ class PointMaker:
         options = self.options
         assert options.legs is not None
         if isinstance(givens[0], int):
+            if options.loop:
+                return None
             points = random_points(options.legs, givens, **self._for_random)
             if isinstance(points, Points) and options.normalisation is None:
                 return _as_one_array(points, PointOptions(options.legs, pair=options.pair))
@@ -68,9 +70,12 @@ class PointMaker:
             return None
         arrays, common = stacked(givens), givens[0].common
         prime = options.prime or common.get("prime")
-        if prime is None or any(x.dtype.kind not in "iu" or np.ndim(x) != 3 for x in arrays.values()):
+        if prime is None or any(x.dtype.kind not in "iu" for x in arrays.values()):
             return None
-        content = common | {name: field_arrays(x, checked_prime(prime)) for name, x in arrays.items()}
+        content, prime = dict(common), checked_prime(prime)
+        for name, array in arrays.items():
+            is_list = name in ("lk", "le", "loop")
+            content[name] = field_arrays(array[:, None], prime)[0] if is_list else field_arrays(array, prime)
         return _as_one_array(content, options)
 
     @property

@@ -54,6 +54,7 @@ def recursion_on_balls(recursion: Any, kinematics: Kinematics) -> list[acb]:
 def array_at(quantity: Quantity, at: Point | Solutions, run: Run, method: str = "auto") -> NDArray[Any]:
     """Of uint64 at a modular point, and of Fractions at a rational one."""
     point, shared = (at.point, at) if isinstance(at, Solutions) else (at, None)
+    quantity = quantity.at(point)
     if shared is None and in_fractions(quantity, method, run) and (found := rational_values(quantity, point)):
         return np.fromiter(found, object, len(found))
     known = kept(quantity, method)

@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from chyff.errors import InputError
 from chyff.kinematics.array_field import ArrayField, field_arrays
+from chyff.kinematics.completion import check_massless_loop
 from chyff.kinematics.field import Field, as_list
 from chyff.kinematics.invariants import Kinematics
 from chyff.kinematics.masses import squared_mass
-from chyff.kinematics.matrices import checked_matrices, checked_table
+from chyff.kinematics.matrices import checked_matrices, checked_table, table_with_loop
 from chyff.kinematics.momenta import from_momenta
 from chyff.kinematics.point import Point
 from chyff.kinematics.scalars import checked_prime
@@ -31,7 +32,8 @@ class Points(Sequence[Point]):
     `kk`, `ek` and `ee` are k_i·k_j, ε_i·k_j and ε_i·ε_j, as integers of any size and sign in arrays of shape
     (points, legs, legs). Each matrix is whole: `kk` and `ee` are symmetric, and the rows of `kk` and `ek` sum
     to zero. The diagonal of `ee` is not used. With a `mass` or a `mass_squared`, give the true products, so
-    that the diagonal of `kk` has m² at legs 1 and n.
+    that the diagonal of `kk` has m² at legs 1 and n. For one loop, `lk` and `le` are ℓ·k_i and ℓ·ε_i, in
+    arrays of shape (points, legs).
 
     InputError names the first bad point by its index. It is an immutable sequence of `Point`s, and pickles.
 
@@ -63,13 +65,20 @@ class Points(Sequence[Point]):
         prime: int,
         mass: Any = None,
         mass_squared: Any = None,
+        lk: Any = None,
+        le: Any = None,
     ) -> None:
         prime = checked_prime(prime)
         shell = int(squared_mass(mass, mass_squared, Field(prime)) or 0)
         arrays = checked_matrices({"kk": kk, "ek": ek, "ee": ee})
         like = Point._zero(arrays["kk"].shape[1], prime, "ek" in arrays, shell)
         layout = {name: list(table) for name, table in like._tables(int).tables.items()}
-        self._store(like, checked_table(arrays, layout, prime, shell), prime, None)
+        if lk is None and le is None:
+            self._store(like, checked_table(arrays, layout, prime, shell), prime, None)
+            return
+        check_massless_loop(shell)
+        like = Point._zero(like.legs, prime, "ek" in arrays, 0, loop=True)
+        self._store(like, table_with_loop(arrays, lk, le, layout, like._columns(), prime), prime, None)
 
     @classmethod
     def from_momenta(
@@ -82,8 +91,9 @@ class Points(Sequence[Point]):
         prime: int,
         mass: Any = None,
         mass_squared: Any = None,
+        loop: Any = None,
     ) -> Points:
-        """As `Point.from_momenta`, for vectors of shape (points, legs, dimension).
+        """As `Point.from_momenta`, for vectors of shape (points, legs, dimension), and `loop` with one each.
 
         `helicities` are those of all the points, or a row for each. Integers with one row of helicities are
         read all at once, and anything else point by point.
@@ -100,10 +110,9 @@ class Points(Sequence[Point]):
         square = int(squared_mass(mass, mass_squared, Field(prime)) or 0)
         if not (count := _count(momenta, "momenta")):
             raise InputError("there are no momenta")
-        if polarizations is not None and _count(polarizations, "polarizations") != count:
-            raise InputError(
-                f"there are polarizations for {len(polarizations)} points, and momenta for {count}"
-            )
+        for name, vectors in (("polarizations", polarizations), ("loop momenta", loop)):
+            if vectors is not None and _count(vectors, name) != count:
+                raise InputError(f"there are {name} for {len(vectors)} points, and momenta for {count}")
         rows = as_list(helicities) or [None]
         varied = len(rows) == count and all(map(_is_row, rows))
 
@@ -115,11 +124,13 @@ class Points(Sequence[Point]):
                 helicities=rows[k] if varied else helicities,
                 prime=prime,
                 mass_squared=square,
+                loop=None if loop is None else loop[k],
             )
 
         def together(field: ArrayField) -> tuple[Kinematics, Any]:
             k, e = (None if x is None else field_arrays(x, prime) for x in (momenta, polarizations))
-            return from_momenta(k, e, helicities, metric, field, square)[:2]
+            ell = None if loop is None else field_arrays([[row] for row in loop], prime)[0]
+            return from_momenta(k, e, helicities, metric, field, square, ell)[:2]
 
         found = gathered(count, one, None if varied else together)
         return found if isinstance(found, Points) else cls._stacked(found)

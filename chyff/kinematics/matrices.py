@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from chyff.errors import InputError
 from chyff.kinematics.array_field import integers, residues
 from chyff.kinematics.completion import label
-from chyff.kinematics.invariants import Pair
+from chyff.kinematics.invariants import LOOP, Pair
 from chyff.kinematics.scalars import checked_legs
 
 Words: TypeAlias = NDArray[np.uint64]
@@ -68,6 +68,40 @@ def checked_table(
     if shell:
         ends = layout["kk"].index((1, legs))
         table[:, ends] = (table[:, ends] + np.uint64(shell)) % np.uint64(prime)
+    return table
+
+
+def table_with_loop(
+    arrays: Mapping[str, NDArray[Any]],
+    lk: Any,
+    le: Any,
+    layout: Mapping[str, list[Pair]],
+    columns: Mapping[str, Mapping[Pair, int]],
+    prime: int,
+) -> Words:
+    """As `checked_table`, with ℓ·k_i and ℓ·ε_i too. `layout` is without them, and `columns` with them."""
+    if lk is None or (le is None) == ("ek" in arrays):
+        raise InputError("a loop momentum needs lk, and it needs le exactly if there are ek and ee")
+    shape, table = (
+        arrays["kk"].shape[:2],
+        np.empty((len(arrays["kk"]), sum(map(len, columns.values()))), np.uint64),
+    )
+    legs = range(1, shape[1] + 1)
+    of_k = [columns["kk"][LOOP, i] for i in legs]
+    wanted = {"lk": (lk, of_k)} | ({} if le is None else {"le": (le, [columns["ek"][i, LOOP] for i in legs])})
+    for name, (given, places) in wanted.items():
+        if (array := integers(given)) is None or array.shape != shape:
+            raise InputError(f"{name} must be an array of integers, of shape {shape}")
+        table[:, places] = residues(array, prime)
+    sums = _row_sums(table[:, None, of_k], prime)
+    if fault := _first(sums != 0):
+        # An earlier point may have a fault of another kind.
+        checked_table({name: array[: fault[0]] for name, array in arrays.items()}, layout, prime, 0)
+        value = f"the sum of lk is {sums[fault]}, not 0 modulo {prime}"
+        raise InputError(f"points[{fault[0]}]: momentum conservation fails: {value}")
+    table[:, [columns[name][pair] for name in layout for pair in layout[name]]] = checked_table(
+        arrays, layout, prime, 0
+    )
     return table
 
 

@@ -56,7 +56,7 @@ def read_many(source: Any, options: PointOptions, read: Reader) -> ManyReadings 
     if isinstance(source, Points):
         return ManyReadings(_adapted(source, options, exact), tuple(notes))
     if isinstance(source, Kinematics):
-        source = {"legs": source.legs, **source.tables}
+        source = {"legs": source.legs, **source.entries}
     if (listed := as_list(source)) is not None and (not listed or any(isinstance(x, Point) for x in listed)):
         return ManyReadings(_one_by_one(listed, exact), tuple(notes))
     if not (arrays := list(_arrays_in([source, options.mass, options.mass_squared], _DEEPEST))):
@@ -126,7 +126,7 @@ def _tables(content: Mapping[Any, Any], options: PointOptions, field: ArrayField
         found = from_spinors(vectors["angles"], vectors["squares"], said.get("helicities"), field)
     else:
         k, e = vectors["momenta"], vectors.get("polarizations")
-        found = from_momenta(k, e, said.get("helicities"), said.get("metric"), field, square)[0]
+        found = from_momenta(k, e, said.get("helicities"), said.get("metric"), field, square, record.loop)[0]
     return line.tables(found)
 
 

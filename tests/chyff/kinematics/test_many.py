@@ -147,3 +147,27 @@ def test_the_first_bad_momenta_are_named():
         Points.from_momenta(momenta, metric="+-+-", helicities="--+++", prime=PRIME)
     with pytest.raises(chyff.InputError, match="polarizations for 2 points, and momenta for 6"):
         Points.from_momenta(momenta, momenta[:2], metric="+-+-", prime=PRIME)
+
+
+def test_a_loop_momentum():
+    listed = [chyff.point(4, seed=seed, prime=PRIME, loop=True) for seed in range(3)]
+    lk, le = (
+        [[int(x) for x in p.kinematics().entries[name].values()] for p in listed] for name in ("lk", "le")
+    )
+    trees = matrices([chyff.point(4, seed=seed, prime=PRIME) for seed in range(3)])
+    assert list(Points(*trees, prime=PRIME, lk=lk, le=le)) == listed
+    assert Points(trees[0], prime=PRIME, lk=lk)[1] == Point(
+        4, listed[1].kinematics().entries["kk"], prime=PRIME, lk=lk[1]
+    )
+    for keywords, message in [
+        ({"lk": lk}, "needs le"),
+        ({"lk": lk[:2], "le": le}, r"shape \(3, 4\)"),
+        ({"lk": [lk[0], le[1], le[2]], "le": le}, r"points\[1\]: momentum conservation"),
+        ({"lk": lk, "le": le, "mass": 1}, "no mass"),
+    ]:
+        with pytest.raises(chyff.InputError, match=message):
+            Points(*trees, prime=PRIME, **keywords)
+    momenta = [[[-5, 0, 0, -5], [-5, 0, 0, 5], [5, x, 0, z], [5, -x, 0, -z]] for x, z in [(3, 4), (4, 3)]]
+    loops, said = [[1, 2, 3, 4], [7, -1, 0, 2]], {"metric": "+---", "prime": PRIME, "helicities": "--++"}
+    expected = [Point.from_momenta(k, loop=ell, **said) for k, ell in zip(momenta, loops, strict=True)]
+    assert list(Points.from_momenta(momenta, loop=loops, **said)) == expected
