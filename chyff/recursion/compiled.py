@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from chyff.recursion import DOUBLE_BITS, KEPT_TAPES
 from chyff.recursion.amplitudes import BasisSum, Recursion
 from chyff.recursion.currents import Currents
-from chyff.recursion.relabelling import CONSTANTS, lane_labels, relabelled_tape, subsets
-from chyff.recursion.source import NumberSource, Word, require_polarizations
+from chyff.recursion.relabelling import CONSTANTS, dirac_entries, relabelled_block, subsets
+from chyff.recursion.source import NumberSource, Word
 from chyff.recursion.tape import LANES, ProductTape, record
 from chyff.recursion.threads import share
 from reconstruct import FieldArray, Progress
@@ -40,8 +40,7 @@ def compiled_values(
     recursion: Recursion, source: NumberSource, threads: int = 1, progress: Progress | None = None
 ) -> Words:
     """The values at one point whose scalars are nmod."""
-    if recursion.polarized:
-        require_polarizations(source)
+    recursion.check(source)
     if recursion.vanishes:
         return np.zeros(recursion.outputs, np.uint64)
     if isinstance(recursion, BasisSum):
@@ -72,8 +71,7 @@ class CompiledBasis:
         self._threads = threads
 
     def amplitudes(self, kind: type[Currents], end: Word) -> Words:
-        tape, rules, divided = relabelled_tape(kind, self.legs)  # type: ignore[arg-type]
-        labels = lane_labels(self.legs, end)
+        tape, rules, divided, labels = relabelled_block(kind, self.legs, end)
         outputs = np.empty((len(labels), len(tape.outputs)), np.uint64)
 
         def work(lanes: slice) -> None:
@@ -159,7 +157,7 @@ def _table(source: NumberSource, polarized: bool) -> Words:
     """Every input that a relabelling may ask for."""
     legs, prime = source.legs, source.one.modulus()
     matrices = np.zeros((3, legs + 1, legs + 1), np.uint64)
-    for matrix, (name, table) in zip(matrices, source.kinematics.tables.items(), strict=True):
+    for matrix, (name, table) in zip(matrices, source.kinematics.tables.items(), strict=False):
         if polarized or name == "kk":
             matrix[tuple(zip(*table, strict=True))] = list(map(int, table.values()))
             if name != "ek":
@@ -174,5 +172,6 @@ def _table(source: NumberSource, polarized: bool) -> Words:
     else:
         propagators = np.array([int(source.propagator(word)) for word in subsets(legs)], np.uint64)
     constants = np.array([int(getattr(source, name)) for name in CONSTANTS], np.uint64)
+    dirac = np.array(list(map(int, dirac_entries(source))), np.uint64)
     # The sets with leg n are the complements of those without it.
-    return np.concatenate([constants, s, s[::-1], propagators, propagators[::-1], matrices.ravel()])
+    return np.concatenate([constants, s, s[::-1], propagators, propagators[::-1], matrices.ravel(), dirac])

@@ -86,7 +86,7 @@ class Recorder(NumberSource):
         self.operations: dict[int, int] = {}
         for name in ("zero", "one", "half", "minus_one", "minus_half"):
             setattr(self, name, self.input(name))
-        for name in ("kk", "ek", "ee"):
+        for name in ("kk", "ek", "ee", "dirac"):
             setattr(self, name, partial(self.input, name))
         self.s = lambda legs: self.input("s", *legs)
 
