@@ -25,6 +25,8 @@ TABLES = ("kk", "mandelstams", "ek", "ee", *LOOP_TABLES)
 def complete(legs: int, tables: Mapping[str, Table | None], field: Field, shell: Scalar = 0) -> Kinematics:
     """Full tables from the given parts of the `TABLES`. `shell` is p_1² = p_n²."""
     kk, mandelstams, ek, ee, lk, le = (_entries(name, tables.get(name), legs, field) for name in TABLES)
+    if lk or le:
+        check_massless_loop(shell)
     if shell != 0:
         kk, mandelstams = (
             {key: value + lift(name, key, legs) * shell for key, value in table.items()}
@@ -62,7 +64,6 @@ def complete(legs: int, tables: Mapping[str, Table | None], field: Field, shell:
     found = Kinematics(legs, kk, full_ek, {pair: ee[pair] for pair in combinations(polarized, 2)})
     if not (lk or le):
         return found
-    check_massless_loop(shell)
     return _with_loop_products(found, lk, le, polarized, field)
 
 
