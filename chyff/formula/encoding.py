@@ -29,11 +29,11 @@ def encoded(formula: Formula) -> Any:
 
 
 class Decoder:
-    """It reads formulas for this many legs; with no legs, formulas in parameters."""
+    """It reads the formulas that a file of this scope may hold."""
 
-    def __init__(self, legs: int, heavy: bool = False, strings: bool = False, fermions: bool = False) -> None:
+    def __init__(self, scope: Scope) -> None:
         # An expansion has up to millions of terms, but few different atoms and numbers.
-        self._atom = cache(partial(Atom.read, scope=Scope(legs, heavy, strings=strings, fermions=fermions)))
+        self._atom = cache(partial(Atom.read, scope=scope))
         self._number = cache(_number)
 
     def __call__(self, node: Any, depth: int = 0, degree: int = 1) -> Formula:

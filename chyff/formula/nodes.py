@@ -3,6 +3,7 @@
 from chyff.formula.atoms.chain import Chain, Trace, dot, polarization_atom
 from chyff.formula.atoms.fermions import DiracChain, FermionLocal, FermionMaster
 from chyff.formula.atoms.local import Local
+from chyff.formula.atoms.loop import LoopDimension, LoopMomentum, Polygon, SpinorTrace
 from chyff.formula.atoms.mandelstam import Mandelstam
 from chyff.formula.atoms.master import Master
 from chyff.formula.atoms.symbol import Symbol
@@ -29,11 +30,15 @@ __all__ = [
     "FermionMaster",
     "Formula",
     "Local",
+    "LoopDimension",
+    "LoopMomentum",
     "Mandelstam",
     "Master",
     "Momentum",
     "Polarization",
+    "Polygon",
     "Product",
+    "SpinorTrace",
     "Sum",
     "Symbol",
     "Trace",

@@ -16,6 +16,7 @@ class Scope(NamedTuple):
     """It is 0 for formulas in parameters."""
     heavy: bool = False
     strings: bool = False
+    loop: bool = False
     fermions: bool = False
 
 
@@ -44,6 +45,8 @@ class Preamble(NamedTuple):
     """Declarations and procedures."""
     form_first: str = ""
     """Statements that turn the atom into chains, traces and s_I. Inside den(x) they need `argument den`."""
+    form_alone: str = ""
+    """The name of a function that is a long sum, and so becomes a number by itself at a point."""
     form_last: str = ""
     """A statement to run when the chains have become dot products."""
 
