@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import permutations
 from typing import Any, Unpack, overload
 
@@ -23,6 +24,12 @@ class AmplitudeOptions(CallOptions, total=False):
     orders: Orders
     order: Orders
     heavy: bool
+    loop: str | Sequence[str] | None
+    dimension: int | None
+
+
+class IntegralOptions(CallOptions, total=False):
+    loop: bool
 
 
 @overload
@@ -45,6 +52,8 @@ def amplitude(
     orders: Orders = None,
     order: Orders = None,
     heavy: bool = False,
+    loop: str | Sequence[str] | None = None,
+    dimension: int | None = None,
     **options: Unpack[CallOptions],
 ) -> Result | AnyValue:
     """A tree amplitude: its formula or, with `at`, its value. No coupling, i or √2 is included.
@@ -62,6 +71,10 @@ def amplitude(
     and gives a formula that holds for any mass. `heavy` gives the leading term of two scalars at a large
     mass, in v = (p_1 - p_n)/2.
 
+    `loop` gives the one-loop integrand of "yang-mills" or "gravity", with a "scalar", "gluon", "fermion" or
+    "maximal" multiplet in the loop; gravity may have two names. It is no integrated amplitude: its
+    propagators are linear in ℓ, and 1/ℓ² is left out. `dimension` is that of a gluon in the loop.
+
     PoleError names the pole if the point is one, and LimitError the limit that a job is past.
 
     >>> amplitude(4, "biadjoint", at=Point(4, {(1, 2): 2, (2, 3): 3}))  # 1/s12 + 1/s14
@@ -77,41 +90,51 @@ def amplitude(
     if orders is not None and order is not None:
         raise InputError("give order or orders, not both: they mean the same")
     order = order if orders is None else orders
-    return call("amplitude", legs, theory, at=at, options=options, order=order, heavy=heavy)
+    choice = {"order": order, "heavy": heavy, "loop": loop, "dimension": dimension}
+    return call("amplitude", legs, theory, at=at, options=options, **choice)
 
 
 @overload
 def integral(
-    legs: int, integrand: str | Integrand, *, at: None = None, **options: Unpack[CallOptions]
+    legs: int, integrand: str | Integrand, *, at: None = None, **options: Unpack[IntegralOptions]
 ) -> Result: ...
 @overload
 def integral(
-    legs: int, integrand: str | Integrand, *, at: Point, **options: Unpack[CallOptions]
+    legs: int, integrand: str | Integrand, *, at: Point, **options: Unpack[IntegralOptions]
 ) -> Value: ...
 @overload
 def integral(
-    legs: int, integrand: str | Integrand, *, at: RoundedPoint, **options: Unpack[CallOptions]
+    legs: int, integrand: str | Integrand, *, at: RoundedPoint, **options: Unpack[IntegralOptions]
 ) -> RoundedValue: ...
 @overload
 def integral(
-    legs: int, integrand: str | Integrand, *, at: PointSource, **options: Unpack[CallOptions]
+    legs: int, integrand: str | Integrand, *, at: PointSource, **options: Unpack[IntegralOptions]
 ) -> AnyValue: ...
 def integral(
-    legs: int, integrand: str | Integrand, *, at: PointSource | None = None, **options: Unpack[CallOptions]
+    legs: int,
+    integrand: str | Integrand,
+    *,
+    at: PointSource | None = None,
+    loop: bool = False,
+    **options: Unpack[CallOptions],
 ) -> Result | AnyValue:
-    """The CHY integral ∫f of any integrand of Möbius weight 4 in every leg, to 11 legs.
+    """The CHY integral ∫f of any integrand of Möbius weight 4 in every leg.
 
+    It reaches 13 legs where the closed form applies, and else 11.
     It is (-1)^(n-3) Σ f/det′Φ over the solutions of the scattering equations, so that ∫ PT(α)² is the sum of
     the planar cubic graphs, each +1/Πs_I. The integrand is built from `chyff.integrands`, or is text in
     z(i,j), PT(…), s(i,j,…), kk, ek, ee, PfPsi, PfA, Pf(…), C(i) and projector(…). `at` and the other keywords
     are those of `amplitude`. InputError names a leg whose weight is not 4.
+
+    With `loop=True` the sum is over the regular solutions on the nodal sphere, to seven gluons, and "l" and
+    "-l" are two more labels.
 
     >>> integral(4, "PT(1,2,3,4)*PT(1,3,2,4)", at=Point(4, {(1, 2): 2, (2, 3): 3}))  # -1/s23
     Fraction(-1, 3)
     >>> integral(4, "PT(1,2,3,4)^2").to_sympy()
     1/s14 + 1/s12
     """
-    return call("integral", legs, integrand, at=at, options=options)
+    return call("integral", legs, integrand, at=at, options=options, loop=loop)
 
 
 @overload
@@ -134,7 +157,7 @@ def residue(
     """The paper's I_n: Σ f/det(∂h_t/∂σ_i), over the zeros of the polynomial scattering equations h_t.
 
     f is any rational function of z2, …, z(n-2), which are the σ_i in the gauge σ_1 = 0, σ_{n-1} = 1, σ_n = ∞.
-    `at` and the other keywords are those of `amplitude`, and the limit is 11 legs.
+    `at` and the other keywords are those of `amplitude`, and the limits those of `integral`.
 
     >>> residue(4, "1", at=Point(4, {(1, 2): 2, (2, 3): 3}))  # h_1 = s13 σ_2 + s12, so this is 1/s13
     Fraction(-1, 5)

@@ -35,6 +35,8 @@ from chyff.subjects.orders import Order
 class FormOptions(CallOptions, total=False):
     form: str | None
     theory: str | None
+    loop: str | None
+    dimension: int | None
 
 
 class NumeratorOptions(FormOptions, total=False):
@@ -58,6 +60,8 @@ def numerator(
     graph: GraphLike | None = None,
     theory: str | None = None,
     expand: bool = False,
+    loop: str | None = None,
+    dimension: int | None = None,
     **options: Unpack[CallOptions],
 ) -> Result | AnyValue:
     """A BCJ numerator: its value with `at`, and without it a formula. s_ij means k_i·k_j.
@@ -74,6 +78,10 @@ def numerator(
     gives a formula that holds for any mass. `form="heavy"` gives H(w), the numerator of two scalars at a
     large mass, for the order (1,w,n): its formulas reach nine legs, and its values 18.
 
+    `loop` gives the numerator of the one-loop n-gon, for propagators that are linear in ℓ, with a "scalar",
+    "gluon", "fermion" or "maximal" multiplet in the loop. `dimension` is that of such a gluon: without it a
+    value has 4, and a formula the symbol D. Formulas reach seven gluons, and values ten.
+
     `order` is the whole order of a half ladder, by default 1, …, n. In its place, `graph` is any cubic graph,
     as for `graph_numerator`. `expand` multiplies a formula out, as `Result.expand` does. `at`, `method` and
     the other keywords are those of `amplitude`. Raises PoleError at a pole, LimitError past a limit, and
@@ -88,7 +96,7 @@ def numerator(
     Fraction(4, 1)
     """
     choice = {"order": order, "form": form, "graph": graph, "theory": theory, "expand": expand}
-    return call("numerator", legs, at=at, options=options, **choice)
+    return call("numerator", legs, at=at, options=options, loop=loop, dimension=dimension, **choice)
 
 
 def numerator_array(
@@ -97,13 +105,15 @@ def numerator_array(
     at: PointSource,
     form: str | None = None,
     theory: str | None = None,
+    loop: str | None = None,
+    dimension: int | None = None,
     **options: Unpack[CallOptions],
 ) -> NDArray[Any]:
     """All half ladders of a basis at a point, in the lexicographic order of α.
 
     They are the (n-3)! numerators N(1,α,n-1,n), to 13 legs. With `form="local"` or "symmetric", or with
     `theory="nlsm"`, they are the (n-2)! of the orders (1,α,n): to 12 legs if local, and to ten if symmetric.
-    So are those of `form="heavy"`, to ten legs.
+    So are those of `form="heavy"`, to ten legs. With a `loop` they are all n! orders, to ten gluons.
 
     The array is of uint64 at a modular point, of Fractions at a rational one, and of RoundedValues at a
     rounded one. `method` is "duality", the paper's, or "recursion"; "auto" takes the faster, and the values
@@ -117,7 +127,8 @@ def numerator_array(
     >>> numerator_array(6, at=here)[-1] == chyff.numerator(6, at=here, order=(1, 4, 3, 2, 5, 6))
     True
     """
-    return call("numerator", legs, at=at, options=options, form=form, theory=theory, all=True)
+    choice = {"form": form, "theory": theory, "loop": loop, "dimension": dimension}
+    return call("numerator", legs, at=at, options=options, all=True, **choice)
 
 
 def all_numerators(
@@ -126,6 +137,8 @@ def all_numerators(
     at: PointSource,
     form: str | None = None,
     theory: str | None = None,
+    loop: str | None = None,
+    dimension: int | None = None,
     **options: Unpack[CallOptions],
 ) -> dict[tuple[int, ...], AnyValue]:
     """The values of `numerator_array` by their whole orders, with its arguments and errors.
@@ -139,10 +152,10 @@ def all_numerators(
     >>> all_numerators(4, theory="nlsm", at=chyff.Point(4, {(1, 2): 2, (2, 3): 3}))
     {(1, 2, 3, 4): Fraction(4, 1), (1, 3, 2, 4): Fraction(25, 1)}
     """
-    found = numerator_array(legs, at=at, form=form, theory=theory, **options)
+    found = numerator_array(legs, at=at, form=form, theory=theory, loop=loop, dimension=dimension, **options)
     if isinstance(found, np.ndarray):
         found = found.tolist() if found.ndim == 1 else found.T
-    subject = ask("numerator", legs, form=form, theory=theory, all=True).subject
+    subject = ask("numerator", legs, form=form, theory=theory, loop=loop, all=True).subject
     return dict(zip(subject.every_order(), found, strict=True))
 
 
@@ -162,8 +175,8 @@ def graph_numerator(
     """The numerator of a cubic graph: nested pairs of the legs 1..n-1, read as commutators, rooted at n.
 
     The graph may be text too, as in "[[1,2],[3,4]]". Its numerator is the sum of half ladders that the Jacobi
-    identities give; (((1, 2), 3), 4) is the half ladder (1,2,3,4,5) itself. The other arguments and the
-    errors are those of `numerator`.
+    identities give; (((1, 2), 3), 4) is the half ladder (1,2,3,4,5) itself. With a `loop`, the graph lists
+    the trees on it, as in ((1, 2), 3, 4). The other arguments and the errors are those of `numerator`.
 
     >>> import chyff
     >>> here = chyff.point(5)

@@ -52,7 +52,7 @@ def verify(result: Result, *, seed: int = 0) -> Verification:
     """Compare with Berends-Giele recursion or, where that does not apply, with the direct integral.
 
     A local numerator is compared with its definition, term by term; a half ladder must also give the
-    amplitudes in its sum over all orders.
+    amplitudes in its sum over all orders. A formula of one loop must have the cuts that trees give.
 
     The points and primes depend on the seed and on the result, so no wrong result can be fitted to them.
     A wrong formula of degree d passes with a probability of about (d/2⁶¹)². The outcome is true or false,
@@ -70,17 +70,29 @@ def verify(result: Result, *, seed: int = 0) -> Verification:
             f"verify takes a Result, not {type(result).__name__}: `chyff.load` reads a saved one"
         )
     rng = random.Random(Run(seed).derived("verify", to_json(result)).seed)
+    if result.subject.has_dimension:
+        result = in_random_dimension(result, rng)
     route, both_sides = _route(result)
     if _is_short_ladder(result):
         route = f"Berends-Giele recursion and {route}"
     try:
         sides = (both_sides(reconstruct.random_prime(rng, _PRIME_BITS), rng) for _ in range(_POINTS))
         correct = all(ours == theirs for ours, theirs in sides)
+        if correct and result.legs:
+            prime = reconstruct.random_prime(rng, _PRIME_BITS)
+            correct = request_of(result.subject).has_its_properties(result.formulas, prime, rng)
         return Verification(
             correct and (not _is_short_ladder(result) or _gives_amplitudes(result, rng)), route
         )
     except ZeroDivisionError:  # at a generic point, only a wrong formula divides by zero
         return Verification(False, route)
+
+
+def in_random_dimension(result: Result, rng: random.Random) -> Result:
+    """With a random number for the symbol D, if it has that."""
+    stated = result.subject.fields["dimension"]
+    subject, formulas = result.subject.with_dimension(stated or rng.randrange(2, 10**9), result.formulas)
+    return Result(subject, tuple(formulas))
 
 
 def _route(result: Result) -> tuple[str, Sides]:
@@ -89,7 +101,8 @@ def _route(result: Result) -> tuple[str, Sides]:
     request, line = request_of(result.subject), result.subject.line or VECTORS
 
     def sides(prime: int, rng: random.Random) -> tuple[list[nmod], list[nmod]]:
-        point = line.generic(random_kinematics(result.legs, prime, rng.getrandbits(128)))
+        point = random_kinematics(result.legs, prime, rng.getrandbits(128), loop=bool(result.subject.loop))
+        point = line.generic(point)
         # The formula knows its line, and the other route learns it from the point.
         return list(map(Evaluator(point), result.formulas)), request.independent(line.independent(point))
 

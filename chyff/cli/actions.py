@@ -12,6 +12,7 @@ from chyff.cli.running import RunFlags
 from chyff.cli.tables import TableDestination
 from chyff.engine.plan import plan, processes
 from chyff.errors import InputError
+from chyff.kinematics.notices import warn
 from chyff.kinematics.point import Point
 from chyff.reading.keywords import PointOptions
 from chyff.reading.points import announced
@@ -42,8 +43,9 @@ def compute(
     with run.options(_unasked_processes(request, point)) as options:
         found = answer(request, point, options)
     if point is None:
-        destination.result(found)
-    elif isinstance(destination, TableDestination):
+        return destination.result(found)
+    warn(subject.remark)
+    if isinstance(destination, TableDestination):
         destination.table(subject.every_order_as_text(), found, subject, point)
     else:
         destination.value(found, subject, point)
@@ -70,22 +72,29 @@ def local_residue(function: str, ideal: str, variables: str, output: OutputFlags
 
 
 def evaluate(
-    file: Path, order: str | None, seed: int, at: Path | None, where: PointOptions, output: OutputFlags
+    file: Path,
+    order: str | None,
+    dimension: int | None,
+    seed: int,
+    at: Path | None,
+    where: PointOptions,
+    output: OutputFlags,
 ) -> None:
     destination = Destination(output, file, at)
     if at is None:
         raise InputError("eval needs a point: --at POINT")
     result = load(file)
-    subject = result.subject
+    subject = result.subject.with_dimension(dimension)[0]
     if result.legs:
         point = announced(values.read_for(subject, at, where))
         destination.check(point)
-        value = values.evaluate(result, point, order, None, None, PointOptions(), seed)
+        value = values.evaluate(result, point, order, None, None, PointOptions(), seed, dimension)
     else:
         from chyff.isolated.parameters import read_parameters
 
         point, value = None, values.evaluate(result, read_parameters(at), order, None, None, where)
     if order is not None:
         subject = subject.reordered(read_order(order, subject.legs))
+    warn(subject.remark)
     # Programs read this command's JSON on standard output as one string.
     destination.value(value, subject, point, errors_on_stdout=False)

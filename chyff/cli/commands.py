@@ -10,6 +10,7 @@ import chyff
 from chyff.cli import numerators
 from chyff.cli.flags import (
     At,
+    Dimension,
     Legs,
     Method,
     Order,
@@ -71,6 +72,11 @@ def amplitude(
     heavy: Annotated[
         bool, Option("--heavy", help="The leading term for two scalars of a large mass, legs 1 and N.")
     ] = False,
+    loop: Annotated[
+        list[str] | None,
+        Option(metavar="PARTICLE", help="The one-loop integrand; twice for the two copies of gravity."),
+    ] = None,
+    dimension: Dimension = None,
     method: Method = "auto",
     at: At = None,
     *,
@@ -85,14 +91,20 @@ def amplitude(
     \b
     {theories}
 
+    With --loop, yang-mills and gravity give an integrand with propagators linear in l. The particles are:
+
+    \b
+    {particles}
+
     \b
     chyff amplitude 5 biadjoint --order 1,2,3,4,5 --order 1,3,2,4,5
     chyff amplitude 6 yang-mills --at events.lhe --event 9 --helicities ppmmpp
     chyff amplitude 4 gravity --pair scalar
+    chyff amplitude 5 gravity --loop maximal --loop gluon --at point.json
     """
     from chyff.cli import actions
 
-    choice = {"order": order, "heavy": heavy, "method": method}
+    choice = {"order": order, "heavy": heavy, "loop": loop or None, "dimension": dimension, "method": method}
     actions.compute("amplitude", legs, theory, at=at, where=where, output=output, run=run, **choice)
 
 
@@ -101,6 +113,12 @@ def amplitude(
 def integral(
     legs: Legs,
     integrand: Expression,
+    loop: Annotated[
+        bool,
+        Option(
+            "--loop", help="Sum over the regular solutions on the nodal sphere, with the labels l and -l."
+        ),
+    ] = False,
     method: Method = "auto",
     at: At = None,
     *,
@@ -115,10 +133,12 @@ def integral(
 
     \b
     chyff integral 6 "PT(1,2,3,4,5,6)^2*z(1,3)*z(2,4)/(z(1,2)*z(3,4))"
+    chyff integral 4 "PT(l,1,2,3,4,-l)^2" --loop --at point.json
     """
     from chyff.cli import actions
 
-    actions.compute("integral", legs, integrand, method=method, at=at, where=where, output=output, run=run)
+    choice = {"loop": loop, "method": method}
+    actions.compute("integral", legs, integrand, at=at, where=where, output=output, run=run, **choice)
 
 
 @app.command(cls=ListingCommand)
@@ -214,6 +234,7 @@ def point(
 def evaluate(
     file: ResultFile,
     order: Order = None,
+    dimension: Dimension = None,
     seed: Seed = 0,
     at: At = None,
     *,
@@ -223,7 +244,7 @@ def evaluate(
     """The value of a saved result at the point of --at."""
     from chyff.cli import actions
 
-    actions.evaluate(file, order, seed, at, where, output)
+    actions.evaluate(file, order, dimension, seed, at, where, output)
 
 
 @app.command()

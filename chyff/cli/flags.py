@@ -18,6 +18,10 @@ Method = Annotated[
     str,
     Option(metavar="NAME", help="duality (the paper's), recursion, or auto for the faster."),
 ]
+Dimension = Annotated[
+    int | None,
+    Option(metavar="D", help="Of a gluon in the loop. Without it a value has 4, and a formula the symbol D."),
+]
 Seed = Annotated[int, Option(help="Seeds every random choice.")]
 At = Annotated[
     Path | None, Option(metavar="POINT", help="A point file: give the value there, not the formula.")

@@ -19,6 +19,7 @@ class ListingCommand(TyperCommand):
 
 
 def _listings() -> dict[str, str]:
+    from chyff.ladders.closed import PARTICLES
     from chyff.lines import LINES
     from chyff.numerators import FORMS
     from chyff.theories import THEORIES, theories_with
@@ -32,6 +33,7 @@ def _listings() -> dict[str, str]:
             {name: f"to {THEORIES[name].max_legs} legs; {text}" for name, text in theories.items()}
         ),
         "forms": _columns({name: form.about for name, form in FORMS.items()}),
+        "particles": _columns({name: particle.about for name, particle in PARTICLES.items()}),
         "lines": _with_default(list(LINES)),
         "numerator theories": _with_default(theories_with(lambda theory: theory.ladders).split(", ")),
     }

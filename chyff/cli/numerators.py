@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from chyff.cli.flags import At, Legs, Method, Order, OutputFlags, Seed, grouped
+from chyff.cli.flags import At, Dimension, Legs, Method, Order, OutputFlags, Seed, grouped
 from chyff.cli.running import RunFlags
 from chyff.reading.keywords import PointOptions
 
@@ -26,6 +26,10 @@ def numerator(
     ] = None,
     theory: Theory = None,
     expand: Annotated[bool, Option("--expand", help="Multiply the formula out into monomials.")] = False,
+    loop: Annotated[
+        list[str] | None, Option(metavar="PARTICLE", help="The one-loop N-gon, with this in the loop.")
+    ] = None,
+    dimension: Dimension = None,
     method: Method = "auto",
     at: At = None,
     *,
@@ -41,15 +45,29 @@ def numerator(
     \b
     {forms}
 
+    With --loop, a graph lists the trees that stand on the loop, as in "[1,2],3,4". The particles are:
+
+    \b
+    {particles}
+
     \b
     chyff numerator 6 -o n6.json
     chyff numerator 5 --at point.json --order 1,3,2,4,5
     chyff numerator 12 --at point.json --all --format npy -o all.npy
     chyff numerator 6 --form local --graph "[[3,[1,5]],[4,2]]" --expand
+    chyff numerator 5 --loop maximal
     """
     from chyff.cli import actions
 
-    choice = {"order": order, "form": form, "graph": graph, "theory": theory, "all": every, "expand": expand}
+    choice: dict[str, object] = {
+        "order": order,
+        "form": form,
+        "graph": graph,
+        "theory": theory,
+        "all": every,
+        "expand": expand,
+    }
+    choice |= {"loop": loop or None, "dimension": dimension}
     actions.compute("numerator", legs, method=method, at=at, where=where, output=output, run=run, **choice)
 
 

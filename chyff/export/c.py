@@ -8,6 +8,7 @@ from string import Template
 
 import chyff.export.c_source as c_source
 import chyff.export.fermions as fermions
+import chyff.export.loops as loops
 from chyff.export.contents import Contents, ExactValue, in_brackets, rows
 from chyff.subjects.record import ResultRecord
 from reconstruct.printing.assignments import Assignments
@@ -29,6 +30,8 @@ def write(result: ResultRecord) -> str:
     }
     if contents.has_spinors:
         usage, point, entry = fermions.C_USAGE, c_source.POINT + fermions.C_SPINORS, fermions.C
+    elif contents.has_loop:
+        usage, point, entry = loops.c(contents.has_symbolic_dimension)
     elif result.legs:
         usage, point, entry = c_source.KINEMATICS_USAGE, c_source.POINT, c_source.FROM_KINEMATICS
     else:

@@ -28,6 +28,15 @@ _PHYSICAL = Preamble(
     legend="The momenta sum to zero. No coupling, i or sqrt(2) is included.",
     latex=r"The momenta sum to zero. No coupling, $i$ or $\sqrt2$ is included.",
 )
+_INTEGRAND = Preamble(
+    place=99,
+    legend="This belongs to an integrand: it is no integrated amplitude. The propagators are linear in l,\n"
+    "  as l·k_I + s_I, and the factor 1/l² is left out.",
+    latex="This belongs to an integrand: it is no integrated amplitude. The propagators are linear in "
+    r"$\ell$, as $\ell\cdot k_I + s_I$, and the factor $1/\ell^2$ is left out.",
+    notebook=r"\text{an integrand without } 1/\ell^2 \text{, with propagators linear in } \ell"
+    r"\text{, and no integrated amplitude}",
+)
 
 
 class Contents:
@@ -38,6 +47,8 @@ class Contents:
         self.legs, self._language = result.legs, language
         self.is_matrix = subject.kind == "matrix"
         self.has_spinors = subject.line is not None and subject.line.has_spinors
+        self.has_loop = bool(subject.loop)
+        self.has_symbolic_dimension = subject.has_dimension and not subject.fields["dimension"]
         self.title = "".join(c if c.isprintable() else "?" for c in " ".join(str(subject).split()))
         """One line of printable characters. Each language still has to escape its own comment marks."""
         self._spellings: dict[Atom, str] = {}
@@ -61,6 +72,8 @@ class Contents:
         self._preambles += [Preamble(p.place, p.legend) for p in replaced if p not in self._preambles]
         if subject.pair:
             self._preambles.append(_massive(subject.pair))
+        if self.has_loop:
+            self._preambles.append(_INTEGRAND)
         if subject.kind in ("numerator", "amplitude"):
             self._preambles.append(_PHYSICAL)
         self._preambles.sort(key=lambda preamble: preamble.place)

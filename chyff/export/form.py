@@ -80,7 +80,7 @@ ${first}  #call masters
 
 #procedure atPoint(values)
 * Each factor becomes a number before any product is multiplied out.
-${first}  #call masters
+${alone}${first}  #call masters
   id [f]?{s,chain,tr}(?r) = [value]([f](?r));
   argument [value], den;
     #call chains
@@ -93,6 +93,15 @@ ${first}  #call masters
 #endprocedure
 """
 
+_ALONE = """\
+  id $name(?r) = [value]($name(?r));
+  argument [value];
+    #call toInvariants
+    #call `values'
+  endargument;
+  id [value]([a]?) = [a];
+"""
+
 
 def write(result: ResultRecord) -> str:
     contents = Contents(result, "form")
@@ -103,6 +112,7 @@ def write(result: ResultRecord) -> str:
         fill = {
             "legs": result.legs,
             "sign": "-" if result.legs % 2 else "",
+            "alone": "".join(Template(_ALONE).substitute(name=x) for x in contents.preambles("form_alone")),
             "first": "".join(f"  {statement}\n" for statement in contents.preambles("form_first")),
             "last": "".join(f"  {statement}\n" for statement in contents.preambles("form_last")),
         }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import chyff.export.fermions as fermions
+import chyff.export.loops as loops
 from chyff.export.contents import Contents, ExactValue, in_brackets, rows
 from chyff.subjects.record import ResultRecord
 from reconstruct.printing.assignments import Assignments
@@ -93,15 +94,17 @@ def write(result: ResultRecord) -> str:
         "\n".join([_OPENING, *(f"# {line}" for line in contents.ascii_header()), ""]),
         NUMBERS,
         f"\nLEGS = {result.legs}\n" if result.legs else f"\nPARAMETERS = {contents.parameters}\n",
-        *(
-            [fermions.PYTHON if contents.has_spinors else _FROM_KINEMATICS, _POINT]
-            if result.legs
-            else [_FROM_PARAMETERS]
-        ),
+        *([_entry_points(contents), _POINT] if result.legs else [_FROM_PARAMETERS]),
         *contents.preambles("python"),
         "\n    ".join(["\ndef _formula(p, one):", *program.statements, *returned]) + "\n",
     ]
     return "\n".join(sections)
+
+
+def _entry_points(contents: Contents) -> str:
+    if contents.has_loop:
+        return loops.python(contents.has_symbolic_dimension)
+    return fermions.PYTHON if contents.has_spinors else _FROM_KINEMATICS
 
 
 def write_value(value: ExactValue) -> str:

@@ -50,7 +50,8 @@ class SympyPrinter:
         kk = {pair: self.symbol("s", pair) for pair in combinations(labels, 2)}
         ek = {pair: self.symbol("ek", pair) for pair in permutations(labels, 2)}
         ee = {pair: self.symbol("ee", pair) for pair in combinations(labels, 2)}
-        return _InSymbols(Kinematics(self.legs, kk, ek, ee))
+        lk, le = ([self.symbol(stem, [leg]) for leg in labels] for stem in ("lk", "le"))
+        return _InSymbols(Kinematics(self.legs, kk, ek, ee, lk=lk, le=le))
 
     def _convert(self, formula: Formula) -> Any:
         match formula:

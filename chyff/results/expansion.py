@@ -22,6 +22,8 @@ MAX_LEGS = 5
 
 
 def check_expansion(subject: Subject) -> None:
+    if subject.loop:
+        raise InputError("a formula of one loop is not multiplied out: use compare, or SymPy's expand")
     if subject.legs > MAX_LEGS and not subject.numerator_form.polynomial:
         raise LimitError(
             f"results with poles expand up to {MAX_LEGS} legs: use monomial_coefficient or compare instead"

@@ -30,6 +30,11 @@ NumericEntry: TypeAlias = Fraction | int | float | complex | NDArray[np.generic]
 """Numbers of any other kind, such as mpmath's, give their own kind too."""
 
 
+class EvaluationOptions(PointKeywords, total=False):
+    order: Sequence[int] | str | None
+    dimension: int | None
+
+
 @dataclass(frozen=True, repr=False)
 class Result(ResultRecord):
     """An exact formula, or a matrix of them. `numerator`, `amplitude` and the like give one without `at`.
@@ -52,12 +57,12 @@ class Result(ResultRecord):
 
     @overload
     def evaluate(
-        self, at: RoundedPoint, *, order: Sequence[int] | str | None = None, **reading: Unpack[PointKeywords]
+        self, at: RoundedPoint, **options: Unpack[EvaluationOptions]
     ) -> RoundedValue | list[list[RoundedValue]]: ...
 
     @overload
     def evaluate(
-        self, at: Point, *, order: Sequence[int] | str | None = None, **reading: Unpack[PointKeywords]
+        self, at: Point, **options: Unpack[EvaluationOptions]
     ) -> ExactEntry | list[list[ExactEntry]]: ...
 
     @overload
@@ -65,10 +70,10 @@ class Result(ResultRecord):
         self,
         at: Kinematics | Mapping[str, Any] | str | os.PathLike[str] | object = None,
         *,
-        order: Sequence[int] | str | None = None,
         momenta: ArrayLike | None = None,
         polarizations: ArrayLike | None = None,
-        **reading: Unpack[PointKeywords],
+        loop: ArrayLike | None = None,
+        **options: Unpack[EvaluationOptions],
     ) -> NumericEntry | list[list[NumericEntry]]: ...
 
     def evaluate(
@@ -78,6 +83,8 @@ class Result(ResultRecord):
         order: Sequence[int] | str | None = None,
         momenta: Any = None,
         polarizations: Any = None,
+        loop: Any = None,
+        dimension: int | None = None,
         **reading: Unpack[PointKeywords],
     ) -> NumericEntry | list[list[ExactEntry]] | list[list[RoundedValue]] | list[list[NumericEntry]]:
         """The value at a point; for a matrix, a list of rows.
@@ -86,12 +93,13 @@ class Result(ResultRecord):
         `pair`. An exact point gives a Fraction or a residue 0..p-1, and a
         rounded one a `RoundedValue`. A `Kinematics` gives its own kind of number, with no check. For a local
         residue, `at` maps each parameter to its value. `order` asks for another order of the legs of a
-        numerator or of an amplitude with one order.
+        numerator or of an amplitude with one order. `dimension` is the D of a gluon in a loop, by default 4.
 
         Instead of `at`, give outgoing `momenta` and `polarizations`, with shape (legs, dimension) or (legs,
         dimension, points), as floats, complex or mpmath numbers, and get that kind back. The metric defaults
         to mostly minus. They are repaired first, and each entry of an array is right to about 1e-8. Momenta
         that fail a condition by more than their digits explain are used as they stand, with a ChyffWarning.
+        A result of one loop needs the vector `loop` beside them.
 
         Where a denominator vanishes, the value is the limit. Raises PoleError if there is none, and
         InputError if the point or the order does not fit the result.
@@ -103,7 +111,8 @@ class Result(ResultRecord):
         >>> amplitude.evaluate(momenta=[[-5.0, 0, 0, -5], [-5, 0, 0, 5], [5, 3, 0, 4], [5, -3, 0, -4]]) * 450
         -1.0
         """
-        return values.evaluate(self, at, order, momenta, polarizations, point_options(reading))
+        where = point_options(reading)
+        return values.evaluate(self, at, order, momenta, polarizations, where, dimension=dimension, loop=loop)
 
     def expand(self) -> Result:
         """The unique form: a sum of independent monomials in ε·ε and ε·k, each with a reduced coefficient.

@@ -24,9 +24,8 @@ from chyff.subjects.subject import Subject
 
 FORMAT = "chyff-result"
 VALUE_FORMAT = "chyff-value"
-VERSION = 4
-"""Version 2 adds local numerators and graphs, 3 a massive pair, and 4 fermions. A file has the first
-that can hold it."""
+VERSION = 5
+"""A file has the first version that can hold it. docs/formats.md says what each adds."""
 MAX_BYTES = 2**29
 """The largest expansion takes about 150 bytes for each of its 3,000,000 monomials."""
 CONVENTIONS = "s(I) = (sum of the k_i in I)^2/2, so s(i,j) = k_i.k_j; F_i = k_i e_i - e_i k_i"
@@ -48,7 +47,9 @@ def to_json(result: ResultRecord) -> str:
 def value_to_json(subject: Subject, point: Point | None, value: Any) -> str:
     """A value, already in strings, with the exact point that it belongs to."""
     place = {} if point is None else {"point": json.loads(point.to_json())}
-    return json.dumps(_header(VALUE_FORMAT, subject) | place | {"value": value}) + "\n"
+    return (
+        json.dumps(_header(VALUE_FORMAT, subject.with_dimension(None)[0]) | place | {"value": value}) + "\n"
+    )
 
 
 def as_strings(value: Any) -> Any:
@@ -77,7 +78,8 @@ def from_json(text: str, path: str | os.PathLike[str]) -> ResultRecord:
 
 def _header(name: str, subject: Subject) -> dict[str, Any]:
     fields = {key: value for key, value in subject.fields.items() if value or key == "legs"}
-    return {"format": name, "version": subject.version, **fields}
+    remark = {"remark": subject.remark} if subject.remark else {}
+    return {"format": name, "version": subject.version, **fields, **remark}
 
 
 def _compact(node: Any) -> str:
@@ -108,9 +110,7 @@ def _result(content: Any) -> ResultRecord:
     formulas = content.get("formulas")
     if not isinstance(formulas, list) or len(formulas) != count:
         raise InputError(f'the file is damaged: "formulas" must be a list of {count}')
-    fermions = subject.line is not None and subject.line.has_spinors
-    decoder = Decoder(subject.legs, subject.numerator_form.line is not None, fermions=fermions)
-    return ResultRecord(subject, tuple(map(decoder, formulas)))
+    return ResultRecord(subject, tuple(map(Decoder(subject.scope), formulas)))
 
 
 def _subject(content: dict[str, Any]) -> Subject:
@@ -127,6 +127,18 @@ def _subject(content: dict[str, Any]) -> Subject:
         if not all(isinstance(name, str) and re.fullmatch(r"\w+", name) for name in variables):
             raise InputError('the file is damaged: "variables" must be names')
         return Subject(kind, 0, expression, ideal=field("ideal", ""), variables=variables)
+    if "loop" in content:
+        from chyff.subjects import loops
+
+        if content["version"] != loops.VERSION or content.keys() & {"pair", "form"}:
+            raise InputError(
+                f"the file is damaged: a loop has format version {loops.VERSION}, and no pair or form"
+            )
+        defaults = {"legs": 0, "orders": [], "loop": [], "dimension": 0}
+        fields = {key: field(key, default) for key, default in defaults.items()}
+        return loops.read_subject(
+            fields | {"kind": kind, "expression": expression, "graph": content.get("graph")}
+        )
     legs = checked_legs(content.get("legs"))
     orders = tuple(read_order(order, legs, whole=False) for order in field("orders", []))
     graph = read_graph(content["graph"], legs) if "graph" in content else None

@@ -22,7 +22,7 @@ from chyff.formula.nodes import Formula
 from chyff.formula.spelling import fraction
 from chyff.integrands.poles import Poles
 from chyff.kinematics.field import Field
-from chyff.kinematics.invariants import Kinematics, Scalar, channel
+from chyff.kinematics.invariants import LOOP, Kinematics, Scalar, Word, channel
 from chyff.kinematics.masses import shell_of, squared_mass
 from chyff.kinematics.notices import warn
 from chyff.kinematics.point import Point
@@ -58,10 +58,16 @@ def evaluate(
     polarizations: Any,
     options: PointOptions,
     seed: int = 0,
+    dimension: Any = None,
+    loop: Any = None,
 ) -> Any:
     """See `Result.evaluate`. The seed is that of the primes and the lines of a limit."""
     if (at is None) == (momenta is None) or (momenta is None and polarizations is not None):
         raise InputError("give either a point, or momenta and their polarizations")
+    if loop is not None and (momenta is None or not result.subject.loop):
+        raise InputError("`loop` is the loop momentum that goes with `momenta`, for a result of one loop")
+    subject, formulas = result.subject.with_dimension(dimension, result.formulas)
+    result = ResultRecord(subject, tuple(formulas))
     labels = _labels(result.subject, order)
     if not result.legs:
         return _at_parameters(result.formulas[0], at, options)
@@ -71,14 +77,16 @@ def evaluate(
     as_given &= momenta is None or not _line(options).has_spinors
     source, stated = at, options
     if momenta is not None:
-        source = {"momenta": momenta, "polarizations": polarizations}
+        source = {"momenta": momenta, "polarizations": polarizations, "loop": loop}
         stated = replace(options, metric="mostly-minus" if options.metric is None else options.metric)
     unchecked = isinstance(at, Kinematics) and as_given
     if not unchecked and (many := read_many_for(result.subject, source, stated)):
         with running("eval", {"seed": seed}) as run:
             return shaped_many(result.subject, _at_many(result, labels, many.points, run), many.box)
+    if momenta is not None and subject.loop and np.ndim(momenta) == 3:
+        return _at_each_column(result, order, source, options)
     try:
-        if momenta is not None and as_given:
+        if momenta is not None and as_given and not subject.loop:
             values = _at_vectors(result, labels, momenta, polarizations, options, notes)
         elif unchecked:
             _check_legs(result, at.legs)
@@ -128,7 +136,9 @@ def read_many_for(subject: Subject, source: object, options: PointOptions) -> Ma
 def _for_subject(subject: Subject, options: PointOptions) -> PointOptions:
     if subject.pair and options.pair is not None and line_named(options.pair) != subject.line:
         raise InputError(f"the result is that of a {subject.pair} pair, not of a {options.pair} one")
-    return replace(options, legs=subject.legs, pair=subject.pair or options.pair)
+    if subject.loop and options.pair is not None:
+        raise InputError("the option pair does not go with a loop, whose legs are massless gluons")
+    return replace(options, legs=subject.legs, pair=subject.pair or options.pair, loop=bool(subject.loop))
 
 
 def shaped(subject: Subject, values: Sequence[Any]) -> Any:
@@ -200,6 +210,22 @@ def _rounded(result: ResultRecord, point: RoundedPoint, labels: list[int], run: 
     return rounded_values(_calculation(result, labels), point, run)
 
 
+def _at_each_column(
+    result: ResultRecord, order: Order | None, vectors: Mapping[str, Any], options: PointOptions
+) -> Any:
+    """For vectors with the points last, which are read and repaired one point at a time."""
+    arrays = {name: np.asarray(given) for name, given in vectors.items() if given is not None}
+    if len({array.shape[-1:] for array in arrays.values()}) > 1 or np.ndim(arrays.get("loop")) != 2:
+        raise InputError("at many points, `loop` has the shape (dimension, points), like each momentum")
+
+    def value(k: int) -> complex:
+        point = {name: array[..., k] for name, array in arrays.items()}
+        e, loop = point.get("polarizations"), point["loop"]
+        return complex(evaluate(result, None, order, point["momenta"], e, options, loop=loop))
+
+    return np.array(list(map(value, range(arrays["loop"].shape[-1]))), complex)
+
+
 def _at_vectors(
     result: ResultRecord,
     labels: list[int],
@@ -248,7 +274,12 @@ def _poles(subject: Subject, labels: list[int]) -> Poles | None:
     poles = None if subject.theory is None else request_of(subject).quantity.poles()
     if poles is None:
         return None
-    return {channel([labels[leg - 1] for leg in old], subject.legs): order for old, order in poles.items()}
+
+    def moved(old: Word) -> Word:
+        new = sorted((LOOP, *labels)[leg] for leg in old)
+        return tuple(new) if new[0] == LOOP else channel(new, subject.legs)
+
+    return {moved(old): order for old, order in poles.items()}
 
 
 def _numeric(formulas: Sequence[Formula], labels: list[int], kinematics: Kinematics) -> list[Scalar]:

@@ -6,7 +6,6 @@ Python calls, the command line and job files all come through `ask`, with the sa
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,7 +16,7 @@ from chyff.integrands.expression import Integrand, Operand, check_weights
 from chyff.integrands.language import read_expression
 from chyff.kinematics.invariants import Word
 from chyff.lines import Line, line_named
-from chyff.numerators import HEAVY, form_named, numerator_theory
+from chyff.numerators import HEAVY, LOCAL, form_named, numerator_theory
 from chyff.numerators.form import Form
 from chyff.numerators.graphs import GraphLike, read_graph
 from chyff.numerators.heavy import HeavyAmplitude
@@ -49,7 +48,7 @@ def ask(
     entry = COMMANDS[command]
     if "pair" in entry.keywords:
         keywords["pair"] = pair
-    request = replace(entry.build(legs, *argument, **keywords), method=checked_method(method))
+    request = entry.build(legs, *argument, **keywords).by_method(checked_method(method))
     if request.method == "recursion" and request.quantity.recursion is None:
         named = theories_with(lambda theory: theory.currents)
         raise InputError(f"this has no recursion: only the numerators and {named} do. Use the method duality")
@@ -59,6 +58,10 @@ def ask(
 
 def request_of(subject: Subject) -> Request:
     """The request that has this subject."""
+    if subject.loop:
+        from chyff.subjects import loops
+
+        return loops.request_of(subject)
     if subject.kind == "numerator":
         form = subject.numerator_form
         return NumeratorRequest(subject, form.quantity(subject.numerator), "auto", form)
@@ -77,6 +80,8 @@ def _numerator(
     pair: str | None = None,
     all: bool = False,
     expand: bool = False,
+    loop: Any = None,
+    dimension: Any = None,
 ) -> Request:
     """One half ladder, one graph, or all the half ladders of a basis."""
     own = numerator_theory(theory)
@@ -85,6 +90,11 @@ def _numerator(
         raise InputError("give an order or a graph, not both: a graph names its own legs")
     if all and (order is not None or graph is not None):
         raise InputError("all numerators at once (--all) go with neither an order nor a graph")
+    other_theory, other_form = own is not NUMERATOR_THEORY, form is not None and chosen is not LOCAL
+    if _has_loop(loop, dimension, theory=other_theory, form=other_form, pair=pair, expand=expand):
+        from chyff.subjects import loops
+
+        return loops.numerator(legs, loop, dimension, order, graph, all)
     if graph is not None and not chosen.takes_graphs:
         raise InputError(f"the {chosen.name} form takes an order, and no graph")
     legs = checked_legs(legs, chosen.max_all_legs if all else chosen.max_legs, chosen.described(all))
@@ -101,9 +111,20 @@ def _numerator(
 
 
 def _amplitude(
-    legs: int, name: str, order: Orders = None, pair: str | None = None, heavy: bool = False
+    legs: int,
+    name: str,
+    order: Orders = None,
+    pair: str | None = None,
+    heavy: bool = False,
+    loop: Any = None,
+    dimension: Any = None,
 ) -> Request:
     theory = theory_named(name)
+    if _has_loop(loop, dimension, pair=pair, heavy=heavy):
+        from chyff.subjects import loops
+
+        legs = checked_legs(legs, loops.MAX_INTEGRAND_LEGS, "one-loop integrands")
+        return loops.integrand(legs, theory, loop, dimension, _amplitude_orders(theory, order, legs))
     pair = _pair(theory, pair, HEAVY if heavy else None)
     if not heavy:
         legs = checked_legs(legs, theory.max_legs, f"{name} amplitudes")
@@ -122,6 +143,17 @@ def _amplitude(
     inner = words[0][1:-1] if words else tuple(range(2, legs))
     subject = Subject("amplitude", legs, name, words, pair=pair, form=HEAVY.name)
     return HeavyRequest(subject, HeavyAmplitude(legs, inner, limit.power), "auto", limit.max_formula_legs)
+
+
+def _has_loop(loop: Any, dimension: Any, **of_trees: object) -> bool:
+    """Refuse the options that do not go with the answer. Only a job with a loop imports the code for one."""
+    if loop is None and dimension is not None:
+        raise InputError("the dimension is that of a gluon in the loop, so it needs --loop (loop= in Python)")
+    if loop is not None and (stray := [name for name, given in of_trees.items() if given]):
+        raise InputError(
+            f"the option {stray[0]} does not go with a loop, which has local numerators of gluons"
+        )
+    return loop is not None
 
 
 def _amplitude_orders(theory: Theory, order: Orders, legs: int) -> tuple[Word, ...]:
@@ -158,15 +190,26 @@ def _expression(
     return IntegralRequest(subject, built, "auto", integrand, built)
 
 
+def _any_integral(legs: int, expression: str | Operand, loop: Any = False) -> Request:
+    if loop is False or loop is None:
+        return _expression("integral", _integral, legs, expression)
+    from chyff.subjects import loops
+
+    return loops.integral(legs, expression, loop)
+
+
 def _integral(legs: int, integrand: Integrand) -> Quantity:
     check_weights(integrand, legs)
     return Integrals(legs, (integrand,))
 
 
+_LOOP = ("loop", "dimension")
 COMMANDS = {
-    "numerator": Command(_numerator, None, ("order", "form", "graph", "theory", "all", "expand", "pair")),
-    "amplitude": Command(_amplitude, "theory", ("order", "pair", "heavy")),
-    "integral": Command(partial(_expression, "integral", _integral), "integrand"),
+    "numerator": Command(
+        _numerator, None, ("order", "form", "graph", "theory", "all", "expand", "pair", *_LOOP)
+    ),
+    "amplitude": Command(_amplitude, "theory", ("order", "pair", "heavy", *_LOOP)),
+    "integral": Command(_any_integral, "integrand", ("loop",)),
     "residue": Command(partial(_expression, "residue", Residue), "function"),
     "matrix": Command(partial(_expression, "matrix", ReductionMatrix), "q"),
 }

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from math import factorial
 
 from chyff.engine import analytic_costs as costs
@@ -53,6 +54,10 @@ class Request:
         """What its formula depends on, besides the subject."""
         return (None,)
 
+    def by_method(self, method: str) -> Request:
+        """With this method, which is one of the planner's."""
+        return replace(self, method=method)
+
     def check_values(self) -> None:
         """Refuse what only a formula can have."""
 
@@ -79,6 +84,10 @@ class Request:
     def independent(self, kinematics: Kinematics) -> list[Scalar]:
         """The values at a generic modular point, by the route that is furthest from the formula's."""
         raise NotImplementedError
+
+    def has_its_properties(self, found: Sequence[Formula], prime: int, rng: random.Random) -> bool:
+        """Whether formulas pass the checks that need points of their own, such as those of a cut."""
+        return True
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
 from math import factorial
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from chyff.errors import InputError
+from chyff.formula.nodes import Formula
+from chyff.formula.part import Scope
 from chyff.kinematics.invariants import Word
 from chyff.lines import Line, line_named
 from chyff.numerators import MINIMAL, form_named, numerator_theory
@@ -49,6 +51,24 @@ class Subject:
     graph: Graph | None = None
     """None for the half ladder. Leg i of the graph is leg i of the order."""
 
+    loop = cast("tuple[str, ...]", ())
+    """What runs in its loop. This is no field here, since only a `LoopSubject` has one."""
+
+    @property
+    def remark(self) -> str:
+        """What every output of it has to say, if anything."""
+        return ""
+
+    @property
+    def has_dimension(self) -> bool:
+        return False
+
+    def with_dimension(self, dimension: Any, formulas: Sequence[Formula] = ()) -> tuple[Self, list[Formula]]:
+        """It and its formulas, with a number for any symbol D. None stands for the default."""
+        if dimension is not None:
+            raise InputError(f"the dimension is that of a gluon in a loop, and the {self} has none")
+        return self, list(formulas)
+
     @property
     def version(self) -> int:
         """The first version of the file format that can hold it."""
@@ -80,6 +100,12 @@ class Subject:
         """What its form is asked for."""
         order = self.orders[0] if self.orders else ()
         return Numerator(self.legs, numerator_theory(self.expression or None), order, self.graph, self.line)
+
+    @property
+    def scope(self) -> Scope:
+        """Which atoms its formulas may hold."""
+        heavy, fermions = self.numerator_form.line is not None, bool(self.line and self.line.has_spinors)
+        return Scope(self.legs, heavy, loop=bool(self.loop), fermions=fermions)
 
     @property
     def massless(self) -> Self:

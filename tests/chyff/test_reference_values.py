@@ -10,9 +10,6 @@ VALUES, BEYOND, OUTLOOK = (
 )
 # Words of the commands that chyff cannot do yet.
 NOT_YET = [
-    "points/modular1",
-    # one loop
-    "--loop",
     # strings
     "--weight",
     "--alpha-prime",

@@ -13,6 +13,7 @@ from flint import nmod, nmod_poly
 
 from chyff.checking.comparison.factors import constant_ratio, overall_coupling, uneven
 from chyff.checking.comparison.fermions import FermionNotation, Sandwich
+from chyff.checking.comparison.loops import InDimension, LoopNotation
 from chyff.checking.comparison.notation import MASS, Notation
 from chyff.checking.comparison.operations import Thing
 from chyff.checking.comparison.outcome import EQUAL, Comparison, Constant, different, proportional
@@ -22,6 +23,7 @@ from chyff.errors import InputError
 from chyff.formula.evaluation import Arithmetic, Evaluator
 from chyff.formula.nodes import Atom, Chain, Mandelstam, Symbol, Trace, atoms
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates, polarization_coordinates
+from chyff.kinematics.loop import with_random_loop
 from chyff.kinematics.sampling import generator
 from chyff.kinematics.scalars import whole_number
 from chyff.lines import VECTORS
@@ -92,11 +94,8 @@ class _Sides:
         self._evaluator = cache(self._new_evaluator)
         self.theirs = cache(self._theirs)
         self._line = result.subject.line or VECTORS
-        self.notation = (
-            FermionNotation(result.legs)
-            if self._line.has_spinors
-            else Notation(result.legs, _parameters(result), bool(result.subject.pair))
-        )
+        self._loop = any(side.subject.loop for side in (result, other) if isinstance(side, ResultRecord))
+        self.notation = _notation(result)
         if isinstance(other, ResultRecord):
             if (other.subject.line or VECTORS).has_spinors != self._line.has_spinors:
                 raise InputError("only one of the two results is for a fermion pair")
@@ -171,6 +170,10 @@ class _Sides:
         return self.notation.tape.evaluate(self._entries, prime, atom)
 
     def _new_evaluator(self, prime: int, point: int) -> Callable[[Any], nmod]:
+        if self._loop:
+            any_dimension = generator(self._seed, "dimension", prime, point).randrange(prime)
+            dimension = self._result.subject.fields.get("dimension") or any_dimension
+            return cache(InDimension(self._point(prime, point), dimension))
         if self._result.legs:
             return cache(Evaluator(self._point(prime, point)))
         rng = generator(self._seed, "compare", prime, point)
@@ -188,6 +191,8 @@ class _Sides:
         # No result holds an ε_i·ε_i, but an expression may.
         squares = draw((leg, leg) for leg in range(1, legs + 1))
         whole = Kinematics(legs, tables["kk"], tables["ek"], {**tables["ee"], **squares})
+        if self._loop:
+            whole = with_random_loop(whole, lambda: nmod(rng.randrange(prime), prime))
         return self._line.independent(self._line.generic(whole))
 
 
@@ -218,6 +223,15 @@ def read(other: Any, notation: Notation) -> Thing:
         f"cannot compare with {type(other).__name__}: "
         "give a SymPy expression or matrix, the text of an expression, or a Result"
     )
+
+
+def _notation(result: Result) -> Notation:
+    subject = result.subject
+    if subject.loop:
+        return LoopNotation(result.legs)
+    if subject.line is not None and subject.line.has_spinors:
+        return FermionNotation(result.legs)
+    return Notation(result.legs, _parameters(result), bool(subject.pair))
 
 
 def _parameters(result: ResultRecord) -> set[str]:

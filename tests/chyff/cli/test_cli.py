@@ -75,7 +75,7 @@ def test_compare_exits_with_1_unless_equal(tmp_path):
         (["amplitude", 14, "galileon", "--at", FIVE], "limit is 13 legs"),
         (["amplitude", 21, "nlsm", "--at", FIVE], "limit is 20 legs"),
         (["amplitude", 20, "nlsm"], "Use --at"),
-        (["amplitude", 12, "df2", "--at", FIVE], "limit is 11 legs"),
+        (["amplitude", 14, "df2", "--at", FIVE], "limit is 13 legs"),
         (["numerator", 12, "--at", FIVE, "--method", "duality"], "limit is 11 legs"),
         (["numerator", 12, "--at", FIVE, "--method", "duality", "--all"], "limit is 11 legs"),
         (["amplitude", 5, "df2", "--at", FIVE, "--method", "recursion"], "no recursion"),
