@@ -1,5 +1,6 @@
 import pytest
 
+from chyff.api import repeated
 from chyff.engine import kept, plan
 
 
@@ -8,6 +9,7 @@ def _nothing_is_kept():
     """So that the route of a test does not depend on the calls of those before it."""
     kept._kept.cache_clear()
     plan._spent.clear()
+    repeated.REQUESTS.clear()
 
 
 def prefer(monkeypatch, wanted):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from chyff.api.repeated import kept_request
 from chyff.engine.exact import Value
 from chyff.engine.quantities import Quantity
 from chyff.engine.run import Options, running
@@ -27,7 +28,7 @@ from chyff.reading.points import announced
 from chyff.results.result import Result
 from chyff.results.values import read_for, read_many_for, shaped, shaped_many
 from chyff.rounded.value import RoundedValue, caution
-from chyff.subjects.commands import ask, request_of
+from chyff.subjects.commands import request_of
 from chyff.subjects.requests import Request
 from chyff.subjects.subject import Subject
 from chyff.theories import check_massive
@@ -63,7 +64,7 @@ class CallOptions(Options, PointKeywords, total=False):
 def call(command: str, legs: int, *argument: Any, at: Any, options: CallOptions, **keywords: Any) -> Any:
     """A Python call, from its arguments to its answer."""
     method, where, how = split(options)
-    request = ask(command, legs, *argument, method=method, pair=where.pair, **keywords)
+    request = kept_request(command, legs, *argument, method=method, pair=where.pair, **keywords)
     return answer(*settled(request, at, where), how)
 
 

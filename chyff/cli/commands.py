@@ -21,6 +21,7 @@ from chyff.cli.flags import (
     grouped,
     point_flag,
 )
+from chyff.cli.kernel import kernel
 from chyff.cli.listings import ListingCommand
 from chyff.cli.running import RunFlags
 from chyff.reading.keywords import PointOptions
@@ -288,6 +289,9 @@ def compare(
     result, text = chyff.load(file), read_text(expression_file, max_bytes=MAX_BYTES)
     saved = any(f'"{name}"' in text for name in (FORMAT, VALUE_FORMAT))
     _report(chyff.compare(result, from_json(text, expression_file) if saved else text, seed=seed))
+
+
+app.command()(kernel)
 
 
 @app.command("run")
