@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from bisect import bisect
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from flint import nmod
 from numpy.typing import NDArray
 
-from chyff.duality import kernels
+from chyff.duality import kernels, waves
 from chyff.duality.braid import triangle
 from chyff.duality.kernels import APPLY, SOLVE, Integers
 from chyff.duality.paths import paths_from_trees, trees_from_paths
 from chyff.duality.trees import increasing_order
+from chyff.duality.waves import Task
 from chyff.kinematics.invariants import Kinematics, Pair, Word
 from reconstruct.field.compiled import linear, montgomery
 from reconstruct.field.compiled.linear import Balanced
@@ -23,8 +25,8 @@ from reconstruct.field.compiled.simd import WIDTH
 
 Words: TypeAlias = NDArray[np.uint64]
 
-# Each level leaves at most five tasks for each of its parents on the stack.
-_STACK = 400
+# With fewer legs, an operator on a block of a wave takes less time than waking a thread.
+_THREADED_LEGS = 12
 # Room for the longest row, in whole vectors.
 _SPARE_ROW = 16
 
@@ -32,7 +34,8 @@ _SPARE_ROW = 16
 class CompiledOperators:
     """The operators at one point of at least six legs, whose scalars are nmod."""
 
-    def __init__(self, point: Kinematics) -> None:
+    def __init__(self, point: Kinematics, threads: int = 1, share: Any = None) -> None:
+        """With several threads, `share(work, pieces, threads)` must do every piece."""
         self.legs, self.b, self.one = point.legs, point.legs - 1, point.one
         self.prime = point.one.modulus()
         self.p = p = linear.modulus(self.prime)
@@ -43,7 +46,8 @@ class CompiledOperators:
         kernels.invariants(self._balanced(kk), self._s, self._inverses, p)
         self._vanishing = np.flatnonzero(self._s == 0)
         self._tables: dict[int, Balanced] = {}
-        self._stack = np.empty((_STACK, 5), np.int64)
+        self._threads, self._share = threads if self.legs >= _THREADED_LEGS else 1, share
+        self._thread_room = self.sizes[waves.LEVEL] + _SPARE_ROW if self._threads > 1 else 0
 
     def start(self) -> CompiledVector:
         """See `TreeOperators.start`. Each block is made where it stands in the next, but for its factor."""
@@ -78,22 +82,37 @@ class CompiledOperators:
         return vector * sign
 
     def room(self, spare: bool = True) -> Balanced:
-        """For a vector, from the start of a cache line, and for a second one or the spare blocks after it."""
-        count = 2 * self.sizes[1] + _SPARE_ROW if spare else self.sizes[1]
+        """For a vector, from the start of a cache line, with room after it for a second one or for spare blocks."""
+        count = self.sizes[1]
+        if spare and self._threads > 1:
+            count = waves.VECTORS * count + self._threads * self._thread_room
+        elif spare:
+            count = 2 * count + _SPARE_ROW
         # The padding of short rows must be zero.
         memory = (np.zeros if self.legs - 3 < WIDTH else np.empty)(count + WIDTH, type(self.p))
         skip = -(memory.ctypes.data // 8) % WIDTH
         return memory[skip : skip + count]
 
-    def _run(self, memory: Balanced, order: Word, level: int, x: int, *tasks: tuple[int, Word]) -> None:
-        """Do the tasks in turn on the block at x. The memory after the first vector is spare."""
-        layout, later = _layout(order), _set(order[level:])
-        for place, (kind, legs) in enumerate(reversed(tasks)):
+    def _run(self, memory: Balanced, order: Word, level: int, x: int, *operators: tuple[int, Word]) -> None:
+        """Apply or solve in turn, on the block at x. The memory after the first vector is spare."""
+        layout, tables, size = _layout(order), self._rows(order[-1]), self.sizes[1]
+        tasks = [(kind, _set(legs), level, x, x) for kind, legs in operators]
+        for kind, group, *_ in tasks:
             # It divides by every s_I for which I is the set and some of the later legs.
-            if kind == SOLVE and (self._vanishing & ~later == _set(legs)).any():
+            if kind == SOLVE and (self._vanishing & ~_set(order[level:]) == group).any():
                 raise ZeroDivisionError("a reduction matrix has a pole")
-            self._stack[place] = kind, _set(legs), level, x, x
-        kernels.run(self._stack, len(tasks), layout, memory, self.sizes[1], self._rows(order[-1]), self.p)
+
+        def run(some: Sequence[Task], spare: int) -> None:
+            stack = np.empty((len(some) + kernels.STACK, 5), np.int64)
+            stack[: len(some)] = some[::-1]
+            kernels.run(stack, len(some), layout, memory, spare, tables, self.p)
+
+        if self._threads == 1 or level > 2:
+            return run(tasks, size)
+        for number, wave in enumerate(waves.waves(tasks, layout)):
+            count = min(len(wave), self._threads if number % 2 else 1)
+            spares = range(waves.VECTORS * size, len(memory), self._thread_room)
+            self._share(lambda piece: run(*piece), [(wave[k::count], spares[k]) for k in range(count)], count)
 
     def _rows(self, last: int) -> Balanced:
         if last not in self._tables:
@@ -119,10 +138,16 @@ class CompiledVector:
     factor: nmod
 
     def __getitem__(self, tree: Mapping[int, int]) -> nmod:
-        order, sizes = increasing_order(tree, self.order), self.operators.sizes
-        index = sum(sorted(order[:t]).index(tree[order[t]]) * sizes[t + 1] for t in range(1, len(order)))
-        vector = self.reordered(order)
-        return vector.factor * int(vector.entries[index])
+        """Once a leg is in its place, only the block of its parent is kept."""
+        order, vector = increasing_order(tree, self.order), self
+        for place in range(1, len(order)):
+            vector = vector.reordered(order[: place + 1])
+            size = self.operators.sizes[place + 1]
+            start = sorted(order[:place]).index(tree[order[place]]) * size
+            vector = CompiledVector(
+                self.operators, vector.order, vector.entries[start:][:size], vector.factor
+            )
+        return vector.factor * int(vector.entries[0])
 
     def __add__(self, other: CompiledVector) -> CompiledVector:
         other, p, out = other.reordered(self.order), self.operators.p, self.operators.room(spare=False)
@@ -152,12 +177,13 @@ class CompiledVector:
         for target, leg in enumerate(first):
             for t in reversed(range(target, order.index(leg))):
                 if t:
-                    places = (sum(earlier < own for earlier in order[:t]) for own in order[t : t + 2])
+                    earlier = sorted(order[:t])
+                    places = bisect(earlier, order[t]), bisect(earlier, leg)
                     exchanges.append((t, *places, sizes[t + 1], sizes[t + 2]))
                 else:
                     factor = -factor
                 order[t : t + 2] = leg, order[t]
-        entries, halves = self.entries, memory[: 2 * sizes[1]].reshape(2, -1)
+        entries, halves = self.entries, memory[: 2 * len(self.entries)].reshape(2, -1)
         for done, exchange in enumerate(exchanges, 1):
             new = halves[(len(exchanges) - done) % 2]
             kernels.exchange(entries, new, *exchange, self.operators.p)
@@ -182,10 +208,10 @@ def _sizes(legs: int) -> list[int]:
 
 @lru_cache(maxsize=1024)
 def _layout(order: Word) -> Integers:
-    """See `kernels.SIZE`. A spare block is at most half of the one before, so they fit in one vector."""
-    sizes = _sizes(len(order) + 2)
+    """See `kernels.SIZE`. The smallest spare block comes first, and all those below a block fit in its size."""
+    sizes, bits = _sizes(len(order) + 2), [1 << (leg - 1) for leg in (*order, len(order) + 1)]
     layout = np.zeros((len(order) + 1, kernels.PARENTS + len(order)), np.int64)
-    for level, leg in enumerate((*order, len(order) + 1)):
-        spare, parents = _SPARE_ROW + sum(sizes[3:level]), (_set((k,)) for k in sorted(order[:level]))
-        layout[level, : kernels.PARENTS + level] = sizes[level], spare, _set((leg,)), *parents
+    for level, bit in enumerate(bits):
+        spare, parents = _SPARE_ROW + sum(sizes[level + 1 : -1]), sorted(bits[:level])
+        layout[level, : kernels.PARENTS + level] = sizes[level], spare, bit, *parents
     return layout

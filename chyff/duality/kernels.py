@@ -12,14 +12,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reconstruct.field.compiled import linear
-from reconstruct.field.compiled.jit import inlined, inner_njit, kernel
-from reconstruct.field.compiled.linear import Balanced, FloatOrInt, loose_plus, plus, times
+from reconstruct.field.compiled.jit import inlined, kernel
+from reconstruct.field.compiled.linear import (
+    Balanced,
+    FloatOrInt,
+    loose_plus,
+    plus,
+    plus_signed,
+    reduced,
+    times,
+)
 from reconstruct.field.compiled.simd import WIDTH, first, load, shuffle, splat, store
 
 Integers: TypeAlias = NDArray[np.int64]
 
 APPLY, SOLVE, ADD_LINK, SUBTRACT_LINK, ADD, SUBTRACT, COPY = range(7)
 """x becomes Ω_S x, Ω_S⁻¹ x, x + Ω_S y, x - Ω_S y, x + y, x - y or y. Inverses differ in bit 0."""
+
+MOST_PARENTS = 10
+"""A sum of doubles is exact for this many products and two more terms. The last of 13 legs has as many."""
+
+STACK = 400
+"""The most tasks on a stack. Each level leaves at most five for each of its parents."""
 
 SIZE, SPARE, LEG, PARENTS = range(4)
 """The columns of a layout, which has a row for each level: the size of a block, where a spare block starts,
@@ -50,7 +64,6 @@ _STAGES = np.array(
 _HALVES, _PAIRS, _NEIGHBOURS = (shuffle(*(lane ^ step for lane in range(WIDTH))) for step in (4, 2, 1))
 # An unsigned index spares the test for a negative one.
 _u = np.uint64
-_called = inner_njit(error_model="numpy")
 
 
 @kernel
@@ -67,10 +80,10 @@ def invariants(kk: Balanced, s: Balanced, inverses: Balanced, p: FloatOrInt) -> 
     for group in range(len(s)):
         inverses[group] = product if s[group] else 0
         product = times(product, s[group], p) if s[group] else product
-    product = linear.inverse(plus(product, p - p, p), p)
+    product = linear.inverse(reduced(product, p), p)
     for group in range(len(s) - 1, -1, -1):
         if s[group]:
-            inverses[group] = plus(times(product, inverses[group], p), p - p, p)
+            inverses[group] = reduced(times(product, inverses[group], p), p)
             product = times(product, s[group], p)
 
 
@@ -90,14 +103,14 @@ def row_tables(s: Balanced, inverses: Balanced, last: int, tables: Balanced, p: 
                 tables[1, group, 0, lane] = inverses[group | last * inside]
                 tables[0, group, 1, lane], tables[1, group, 1, lane] = (
                     weight,
-                    plus(times(-weight, both, p), p - p, p),
+                    reduced(times(-weight, both, p), p),
                 )
                 tables[0, group, 2, lane] = tables[1, group, 2, lane] = inside
                 lane += 1
             leg *= 2
 
 
-@_called
+@inlined
 def _pushed(stack: Integers, top: int, kind: int, group: int, level: int, x: int, y: int) -> int:
     stack[top, 0], stack[top, 1], stack[top, 2], stack[top, 3], stack[top, 4] = kind, group, level, x, y
     return top + 1
@@ -141,17 +154,19 @@ def _row(
     terms = loose_plus(terms, _HALVES(terms, terms), p)
     terms = loose_plus(terms, _PAIRS(terms, terms), p)
     dot = first(loose_plus(terms, _NEIGHBOURS(terms, terms), p))
-    for lane in range(WIDTH, width):
-        dot = loose_plus(dot, times(tables[_u(at + width + lane)], memory[_u(x + lane)], p), p)
-    rest = loose_plus(times(load(tables, at), entries, p), load(memory, y) * factor, p)
-    store(memory, out, plus(rest, load(tables, at + 2 * width) * dot, p))
-    for lane in range(WIDTH, width):
-        one = times(tables[_u(at + lane)], memory[_u(x + lane)], p)
-        one = loose_plus(one, memory[_u(y + lane)] * factor, p)
-        memory[_u(out + lane)] = plus(one, tables[_u(at + 2 * width + lane)] * dot, p)
+    for lane in range(WIDTH, MOST_PARENTS):
+        if lane < width:
+            dot = loose_plus(dot, times(tables[_u(at + width + lane)], memory[_u(x + lane)], p), p)
+    rest = plus_signed(times(load(tables, at), entries, p), load(memory, y), factor, p)
+    store(memory, out, reduced(plus_signed(rest, load(tables, at + 2 * width), dot, p), p))
+    for lane in range(WIDTH, MOST_PARENTS):
+        if lane < width:
+            one = times(tables[_u(at + lane)], memory[_u(x + lane)], p)
+            one = plus_signed(one, memory[_u(y + lane)], factor, p)
+            memory[_u(out + lane)] = reduced(plus_signed(one, tables[_u(at + 2 * width + lane)], dot, p), p)
 
 
-@_called
+@inlined
 def _last_two(
     memory: Balanced, x: int, group: int, layout: Integers, tables: Balanced, links: int, p: Any
 ) -> None:
@@ -163,13 +178,13 @@ def _last_two(
     width, leg, with_b = layout[level + 1, SIZE], layout[level, LEG], group >= layout[-1, LEG]
     linked, one, started = ~group if with_b else group, type(p)(1), p - p
     for k in range(level):
-        parent = layout[level, PARENTS + k]
+        parent = layout[_u(level), _u(PARENTS + k)]
         if parent & linked:
             _row(memory, x + k * width, tables, 3 * width * (leg | parent), width, links, started, links, p)
             started = one
     sign = (one if with_b else -one) * started
     for k in range(level):
-        inside = layout[level, PARENTS + k] & group != 0
+        inside = layout[_u(level), _u(PARENTS + k)] & group != 0
         at, row = 3 * width * (group | leg * inside), x + k * width
         _row(memory, row, tables, at, width, links, sign * inside, row, p)
 
@@ -192,7 +207,9 @@ def run(
         elif kind >= ADD:
             sign, whole = type(p)(1 if kind == ADD else -1), size - size % WIDTH
             for k in range(0, whole, WIDTH):
-                store(memory, x + k, plus(load(memory, x + k), load(memory, y + k) * sign, p))
+                store(
+                    memory, x + k, reduced(plus_signed(load(memory, x + k), load(memory, y + k), sign, p), p)
+                )
             for k in range(whole, size):
                 memory[_u(x + k)] = plus(memory[_u(x + k)], memory[_u(y + k)] * sign, p)
         elif level == last and kind <= SOLVE:

@@ -21,7 +21,6 @@ from chyff.errors import InputError, LimitError
 from chyff.kinematics.point import Point
 from chyff.recursion import DOUBLE_BITS
 from chyff.recursion.amplitudes import BasisSum, Ordered, Recursion
-from chyff.recursion.traces import DoubleCopyTrace, OrderedTrace
 
 if TYPE_CHECKING:
     from chyff.engine.trees.evaluation import ClosedForm
@@ -348,11 +347,8 @@ def batches_together(chosen: Plan, batch: int, overhead: float) -> int:
 def float_threads(quantity: Quantity, points: int) -> int:
     """For amplitudes at an array of floats: the threads of the kernels, or 0 to go point by point."""
     recursion = quantity.recursion
-    # The tapes for floats give every leg a helicity, which the legs of a trace do not take.
-    if (
-        not isinstance(recursion, Recursion)
-        or isinstance(recursion, OrderedTrace | DoubleCopyTrace)
-        or (isinstance(recursion, BasisSum) and quantity.legs > _FLOAT_SUM_LEGS)
+    if not isinstance(recursion, Recursion) or (
+        isinstance(recursion, BasisSum) and quantity.legs > _FLOAT_SUM_LEGS
     ):
         return 0
     startup = _loading("recursion.kernels.floats") + 2 * costs.recording(recursion, True)

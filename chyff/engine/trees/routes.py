@@ -45,12 +45,13 @@ class TreeRoute(Route):
             return form(kinematics, progress=progress)
         from chyff.duality.compiled import CompiledOperators
         from chyff.recursion.compiled import compiled_values
+        from chyff.recursion.threads import share
 
         # A worker has only its share of the cores that the plan was made for.
         threads = min(self.threads, cores.available()) if self.threads > 1 else 1
         return form(
             kinematics,
-            partial(CompiledOperators),
+            partial(CompiledOperators, threads=threads, share=share),
             lambda table, point: compiled_values(table, NumberSource(point), threads, progress),
             progress,
         )

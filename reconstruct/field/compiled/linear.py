@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from reconstruct.field.compiled import doubles, simd, words
 from reconstruct.field.compiled.jit import inlined, kernel
-from reconstruct.field.compiled.simd import WIDTH, empty, first, load, padded, splat, store
+from reconstruct.field.compiled.simd import WIDTH, empty, first, fma, load, padded, splat, store
 
 Balanced: TypeAlias = NDArray[Any]
 """Residues between -p/2 and p/2, held as their prime is."""
@@ -74,9 +74,13 @@ def _either(for_doubles: Callable[..., Any], for_words: Callable[..., Any]) -> C
 plus = _either(doubles.plus, words.plus)
 """(a, b, p): a + b for two vectors or two numbers."""
 loose_plus = _either(lambda a, b, p: a + b, words.plus)
-"""(a, b, p): a + b, which doubles do not reduce. A sum of up to twelve terms must end with `plus`."""
+"""(a, b, p): a + b. Doubles leave it loose: up to twelve products and residues may be added so."""
+plus_signed = _either(lambda a, b, c, p: fma(b, c, a), lambda a, b, c, p: plus(a, b * c, p))
+"""(a, b, c, p): a loose a + b·c, where b or c holds only 0 and ±1."""
 times = _either(lambda a, b, p: doubles.product(a, b, p), words.times)
-"""(a, b, p): a·b for two vectors or two numbers. Doubles give up to 0.6·p, which `plus` reduces."""
+"""(a, b, p): a loose a·b, for two vectors or two numbers. In doubles it is below 0.6·p."""
+reduced = _either(lambda a, p: doubles.reduced(a, p), lambda a, p: a)
+"""(a, p): the residue of what is loose."""
 plus_products = _either(doubles.plus_products, words.plus_products)
 """(addend, scalars, vectors, p): addend + Σ_k scalars[k]·vectors[k], for tuples of at most four."""
 from_floats = _either(doubles.from_floats, words.from_floats)
