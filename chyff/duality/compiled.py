@@ -82,7 +82,7 @@ class CompiledOperators:
         return vector * sign
 
     def room(self, spare: bool = True) -> Balanced:
-        """For a vector, from the start of a cache line, with room after it for a second one or for spare blocks."""
+        """For a vector, from the start of a cache line. Spare room after it holds links, or a second one."""
         count = self.sizes[1]
         if spare and self._threads > 1:
             count = waves.VECTORS * count + self._threads * self._thread_room
@@ -208,7 +208,7 @@ def _sizes(legs: int) -> list[int]:
 
 @lru_cache(maxsize=1024)
 def _layout(order: Word) -> Integers:
-    """See `kernels.SIZE`. The smallest spare block comes first, and all those below a block fit in its size."""
+    """See `kernels.SIZE`. The smallest spare block comes first, and those below a block fit in its size."""
     sizes, bits = _sizes(len(order) + 2), [1 << (leg - 1) for leg in (*order, len(order) + 1)]
     layout = np.zeros((len(order) + 1, kernels.PARENTS + len(order)), np.int64)
     for level, bit in enumerate(bits):

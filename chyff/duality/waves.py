@@ -16,11 +16,11 @@ Task: TypeAlias = Sequence[int]
 LEVEL = 5
 """A vector has 24 blocks of this level. A ratio has 144 operators on them, in some 16 waves."""
 VECTORS = 3
-"""Each link above that level takes a spare block of its own, so all the memory is that of this many vectors."""
+"""Each link above that level takes a spare block of its own, so the memory is that of this many vectors."""
 
 
 def waves(tasks: Sequence[Task], layout: Integers) -> list[list[Task]]:
-    """The same work. An even wave has copies and sums, to do in turn, and an odd one independent operators."""
+    """An even wave has copies and sums, to do in turn, and an odd one has independent operators."""
     found: defaultdict[int, list[Task]] = defaultdict(list)
     # The last wave that has written to each block, and the last that has read it or written to it.
     written, used = defaultdict[int, int](int), defaultdict[int, int](int)

@@ -29,7 +29,7 @@ Method: TypeAlias = Literal["auto", "duality", "recursion"]
 METHODS = ("auto", "duality", "recursion")
 
 DUALITY_LEGS = 13
-"""In closed form. The sums of products in its kernels are exact for the ten parents of the last leg."""
+"""In closed form, whose kernels take at most ten parents for the last leg."""
 
 # Both limit the worst case of an analytic job: most results factor, and cost far less.
 MAX_ANALYTIC_SECONDS = 1800

@@ -26,8 +26,8 @@ from chyff.recursion.gluons import Gluons
 from chyff.recursion.scalars import Pions
 
 # How many labellings of a monomial are tried. One takes about as long as a reduction matrix at ten legs.
-_TRIALS = {11: 12, 12: 60, 13: 300}
-_FEW_TRIALS = 4
+_TRIALS = {11: 16, 12: 100, 13: 300}
+_FEW_TRIALS, _MOST_FRAMES = 4, 30
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def _chain(term: Term, legs: int) -> TreeChain:
     frames = [(legs - 1, legs)] if term.sums else _frames(term, legs)
     trials = _TRIALS.get(legs, _FEW_TRIALS)
     for trial in range(1 if term.sums else trials):
-        b, last = frames[trial % min(len(frames), trials, 30)]
+        b, last = frames[trial % min(len(frames), _MOST_FRAMES)]
         ties = {pair: rng.random() for pair in pairs}
         others = inner if term.sums else [leg for leg in labels if leg not in (b, last)]
         order = (*path_through(poles_first(_all_powers(term, legs), others, ties)), b, last)
@@ -173,14 +173,18 @@ def _all_powers(term: Term, legs: int) -> Powers:
 
 
 def _frames(term: Term, legs: int) -> list[Pair]:
-    """The legs that may stand for n-1 and n. The first leave the fewest factors among the rest."""
-    sizes, totals = {pair: abs(e) for pair, e in _all_powers(term, legs).items()}, Counter[int]()
-    for pair, size in sizes.items():
-        totals.update(dict.fromkeys(pair, size))
-    return sorted(
-        permutations(range(1, legs + 1), 2),
-        key=lambda ends: sizes.get((min(ends), max(ends)), 0) - totals[ends[0]] - totals[ends[1]],
-    )
+    """The pairs of legs that may stand for n-1 and n, by a guess at how many ratios they would need."""
+    powers, zeros = _all_powers(term, legs), Counter[int]()
+    for pair, exponent in powers.items():
+        zeros.update(dict.fromkeys(pair, max(exponent, 0)))
+
+    def guess(ends: Pair) -> float:
+        between = powers.get((min(ends), max(ends)), 0)
+        above = zeros.total() / 2 - zeros[ends[0]] - zeros[ends[1]] + max(between, 0)
+        # By the Möbius weights, the other legs have above - between - 2 more poles than a cycle and a tree.
+        return above + abs(above - between - 2) + zeros[ends[0]] / 2
+
+    return sorted(permutations(range(1, legs + 1), 2), key=guess)
 
 
 def _relabelled(term: Term, order: Word) -> Term:

@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 
 import chyff
@@ -10,6 +11,7 @@ from chyff.engine.routes import RecursionRoute
 from chyff.engine.run import Run
 from chyff.subjects.commands import ask
 from tests.chyff.engine.trees.support import through_chi
+from tests.chyff.rounded.support import event
 from tests.helpers import DATA, PRIME, cli, small_point
 
 THEORIES = ["yang-mills-scalar", "einstein-yang-mills"]
@@ -83,3 +85,13 @@ def test_many_legs():
     )
     point = chyff.point(20, prime=PRIME)
     assert chyff.amplitude(20, THEORIES[0], at=point) == chyff.amplitude(20, "biadjoint", at=point) != 0
+
+
+@pytest.mark.parametrize(("theory", "orders"), [(THEORIES[0], ["132456", "1425"]), (THEORIES[1], ["2163"])])
+def test_an_array_of_real_momenta(theory, orders, monkeypatch):
+    monkeypatch.setattr("chyff.engine.plan._loading", lambda kernels: 0.0)
+    momenta = np.array([event(6, "generic", random.Random(1))] * 40, float)
+    values = chyff.amplitudes(6, theory, momenta, "-+-+++", orders=orders)
+    point = chyff.as_point(momenta[0], metric="+---", helicities="-+-+++")
+    expected = complex(chyff.amplitude(6, theory, at=point, orders=orders, method="duality"))
+    assert expected and values[0] == pytest.approx(expected, rel=1e-8, abs=0)
