@@ -11,6 +11,7 @@ True
 
 from chyff.duality.braid import TreeOperators
 from chyff.duality.equations import scattering_equations, variables
+from chyff.duality.nodal import nodal_reduction_matrix, regular_polynomial
 from chyff.duality.operators import DifferentialOperator, LocalDuality
 from chyff.duality.reduction import prepared_form, reduction_matrix, residue
 from chyff.duality.trees import TreeVector, increasing_trees
@@ -21,8 +22,10 @@ __all__ = [
     "TreeOperators",
     "TreeVector",
     "increasing_trees",
+    "nodal_reduction_matrix",
     "prepared_form",
     "reduction_matrix",
+    "regular_polynomial",
     "residue",
     "scattering_equations",
     "variables",
