@@ -4,12 +4,14 @@ The first seven of the nine squares are propagators, and the last two are numera
 for each seed, from the divergence in either loop momentum of each of the five momenta times the integrand.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import combinations_with_replacement, product
 from typing import Any
 
-from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
+import numpy as np
+from flint import fmpq_mat, fmpq_mpoly_ctx
+from numpy.typing import NDArray
 
 Indices = tuple[int, ...]
 
@@ -65,16 +67,17 @@ def has_a_scale(sector: tuple[bool, ...]) -> bool:
 
 
 @cache
-def _operators() -> list[dict[Indices, list[tuple[int, list[fmpq]]]]]:
-    """For each identity and shift of the indices: which index multiplies what multiples of 1, s and t."""
+def _operators() -> list[dict[Indices, NDArray[np.int64]]]:
+    """For each identity and shift, the matrix from the indices to the multiples of 1, s and t."""
     operators = []
     for loop, vector in product((0, 1), range(5)):
-        terms: dict[Indices, list[tuple[int, list[fmpq]]]] = {}
+        terms: dict[Indices, NDArray[np.int64]] = {}
         for line, q in enumerate(MOMENTA):
             derivative = -2 * q[loop] * sum(q[k] * _scalar_products()[k, vector] for k in range(5))
             for (s, t, *lowered), weight in derivative.terms():
                 shift = tuple((k == line) - int(power) for k, power in enumerate(lowered))
-                terms.setdefault(shift, []).append((line, [weight * (1 - s - t), weight * s, weight * t]))
+                matrix = terms.setdefault(shift, np.zeros((3, len(MOMENTA)), np.int64))
+                matrix[int(s + 2 * t), line] += int(weight)
         operators.append(terms)
     return operators
 
@@ -89,31 +92,32 @@ def seeds(dots: int, numerators: int) -> Iterator[Indices]:
                     yield tuple(there + up.count(k) - down.count(k) for k, there in enumerate(sector))
 
 
-@cache
-def name(indices: Indices) -> str:
-    """Empty for an integral that is zero."""
-    return f"dbox[{','.join(map(str, indices))}]" if has_a_scale(tuple(a > 0 for a in indices)) else ""
+def name(indices: Iterable[int]) -> str:
+    return f"dbox[{','.join(map(str, indices))}]"
 
 
 def identities(dots: int, numerators: int) -> Iterator[str]:
     """The text of each equation, with the empty line after it."""
-    operators = [
-        [
-            (shift, [(line, *map(int, weights)) for line, weights in parts])
-            for shift, parts in operator.items()
-        ]
-        for operator in _operators()
-    ]
+
+    # Indices are the bytes of one integer, so that a shift is one addition.
+    def packed(indices: Indices) -> int:
+        return sum(index << 8 * place for place, index in enumerate(indices))
+
+    @cache
+    def integral(number: int) -> str:
+        indices = [byte - 128 for byte in number.to_bytes(len(MOMENTA), "little")]
+        return name(indices) if has_a_scale(tuple(index > 0 for index in indices)) else ""
+
+    shifts = [(k, shift) for k, operator in enumerate(_operators()) for shift in operator]
+    weights = np.array([_operators()[k][shift] for k, shift in shifts])
+    # The divergence of a loop momentum is d.
+    terms = [(k, packed(shift), k in (0, 6) and not any(shift)) for k, shift in shifts]
     for a in seeds(dots, numerators):
-        for number, operator in enumerate(operators):
-            lines = []
-            for shift, parts in operator:
-                d, one, s, t = number in (0, 6) and not any(shift), 0, 0, 0
-                for line, of_one, of_s, of_t in parts:
-                    one, s, t = one + a[line] * of_one, s + a[line] * of_s, t + a[line] * of_t
-                if (d or one or s or t) and (integral := name(tuple(map(int.__add__, a, shift)))):
-                    lines.append(f"{integral}*({_linear(d, one, s, t)})\n")
-            yield "".join(lines) + "\n"
+        seed, equations = packed(tuple(index + 128 for index in a)), [""] * 10
+        for (k, shift, d), (one, s, t) in zip(terms, (weights @ a).tolist(), strict=True):
+            if (d or one or s or t) and (unknown := integral(seed + shift)):
+                equations[k] += f"{unknown}*({_linear(d, one, s, t)})\n"
+        yield from (f"{equation}\n" for equation in equations if equation)
 
 
 @cache

@@ -1,10 +1,11 @@
 """Probes, time and memory of `reconstruct` beside FireFly's, and its scaling.
 
-    python -m benchmarks.reconstruction [--firefly PATH] [--only NAME ...]
+    python -m benchmarks.reconstruction [--firefly PATH] [--only NAME ...] [--file PATH ...]
 
 Each reconstruction runs on one thread in a process of its own. Times are CPU seconds; ours include expanding
 the result, and the start of Python is shown apart. Memory is the peak of the whole process. FireFly runs as
 its own `ff_insert` program, with and without its factor scan, and the better figure stands in each column.
+A --file is an expression of your own, such as a two-loop amplitude, to be reconstructed and taken apart.
 """
 
 import argparse
@@ -213,6 +214,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         "--firefly", type=Path, help="FireFly's ff_insert program, or the folder it was built in"
     )
     parser.add_argument("--only", nargs="+", choices=list(entries), help="these functions, and nothing else")
+    parser.add_argument(
+        "--file", nargs="+", type=Path, metavar="PATH", help="expressions for --apart, as well"
+    )
     parser.add_argument("--child", choices=list(entries), help=argparse.SUPPRESS)
     arguments = parser.parse_args(argv)
     if arguments.child:
@@ -225,6 +229,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     met = compare([entries[name] for name in arguments.only or entries], program)
     if not arguments.only:
         scaling()
+    if arguments.file:
+        # The children of this module are measured, and must not load the command.
+        from benchmarks.short_answers import partial_fractions_of
+
+        print()
+        partial_fractions_of(arguments.file)
     return 0 if met else 1
 
 

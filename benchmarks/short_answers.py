@@ -1,17 +1,18 @@
-"""Whether short answers cost what short answers should: partial fractions, and lists of factored fractions.
+"""The cost of short answers: partial fractions, factored lists and sums of integrals.
 
-    python -m benchmarks.short_answers [--seeds N] [FILE ...]
+    python -m benchmarks.short_answers [--seeds N]
 
 Each kind is run at one size and at ten times that, by the command in a fresh process, and the slowest seed
-counts. A FILE is an expression of your own, such as a two-loop function, whose partial fractions are compared
-with its reconstruction. Times leave out the start of Python, and memory is the peak of the whole process.
+counts. Times leave out the start of Python, and memory is the peak of the whole process.
 """
 
 import argparse
 import random
+import re
 import tempfile
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import reconstruct
 from benchmarks.measure import Outcome, fresh, memory, ratio, require, seconds, table
@@ -21,8 +22,10 @@ from reconstruct.expressions.objects import finished
 from reconstruct.shapes import Shape
 
 PRIME = 2**61 - 1
+INPUTS = Path(__file__).parents[1] / "tests" / "data" / "inputs"
 # The most time, as a multiple of the plain job's, for our inputs and for a file; and the most bytes.
 TARGET, FILE_TARGET, MOST_MEMORY = 5, 10, 2e9
+HEADER = ["job", "plain job", "time", "plain", "of the target", "memory", "of the target"]
 
 
 def fractions(count: int) -> list[str]:
@@ -44,12 +47,36 @@ def factored_list(count: int, poles: int) -> str:
     )
 
 
+def coefficients(count: int) -> list[str]:
+    """Short fractions in d, s and t, as they stand in front of master integrals."""
+    rng = random.Random(0)
+    factors = [
+        *(f"d-{k}" for k in range(3, 7)),
+        "2*d-9",
+        "3*d-8",
+        "3*d-10",
+        "s",
+        "s+t",
+        "s-1",
+        "t-4",
+        "s+t-1",
+    ]
+
+    def term() -> str:
+        return f"{rng.randint(1, 99)}*" + "*".join(f"{name}^{rng.randint(0, 2)}" for name in "dst")
+
+    return [
+        f"({'+'.join(term() for _ in range(6))})/(({')*('.join(rng.sample(factors, 4))}))"
+        for _ in range(count)
+    ]
+
+
 def listed(items: list[str]) -> str:
     return "{" + ",\n".join(items) + "}"
 
 
-def slowest(text: str, flags: list[str], seeds: int) -> Outcome:
-    """The slowest of the runs, each of which must equal the text."""
+def slowest(text: str, flags: list[str], seeds: int, expected: str | None = None) -> Outcome:
+    """The slowest of the runs, each of which must equal what is expected: by default, the text."""
     outcomes = []
     with tempfile.TemporaryDirectory() as folder:
         source, result = Path(folder, "in.txt"), Path(folder, "out.json")
@@ -57,14 +84,15 @@ def slowest(text: str, flags: list[str], seeds: int) -> Outcome:
         for seed in range(seeds):
             outcome = fresh(command, [str(source), "-o", str(result), "--seed", str(seed), *flags])
             assert outcome is not None
-            require(outcome.value == 0 and agrees(result, text, seed), text[:40])
+            require(outcome.value == 0 and agrees(result, expected or text, seed), text[:40])
             outcomes.append(outcome)
     return max(outcomes, key=lambda outcome: outcome.wall)
 
 
 def agrees(result: Path, text: str, seed: int) -> bool:
     """At a fresh point, with the text run modulo a prime and the results evaluated over Q."""
-    results = Shape.of(reconstruct.load(result))[1]
+    found = reconstruct.load(result)
+    results: list[Any] = list(found.values()) if isinstance(found, dict) else Shape.of(found)[1]
     rng, compiler = random.Random(seed), Compiler(results[0].variables)
     point = [rng.getrandbits(50) for _ in compiler.variables]
     tape = finished(compiler.read(text), compiler)[0]
@@ -89,28 +117,38 @@ def row(name: str, ours: Outcome, plain_name: str, plain: Outcome, target: int) 
     ]
 
 
+def partial_fractions_of(paths: list[Path]) -> None:
+    """Of expressions of the user's own, beside their reconstruction alone."""
+    rows = []
+    for path in paths:
+        ours, plain = slowest(path.read_text(), ["--apart"], 1), slowest(path.read_text(), [], 1)
+        rows.append(row(f"--apart, {path.name}", ours, "without --apart", plain, FILE_TARGET))
+    print_rows(rows, FILE_TARGET)
+
+
+def print_rows(rows: list[list[str]], target: int) -> None:
+    print(
+        f"The targets are {target}× the time of the plain job, and {memory(MOST_MEMORY)}. "
+        "A ratio below 1 meets its target.\n"
+    )
+    print(table(HEADER, rows, left=2))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("files", nargs="*", type=Path, metavar="FILE")
     parser.add_argument("--seeds", type=int, default=3, metavar="N")
-    arguments = parser.parse_args()
-    seeds, rows = arguments.seeds, []
-    for count in (14, 140):
-        terms = fractions(count)
+    seeds, rows = parser.parse_args().seeds, []
+    for terms in (INPUTS / "short-fractions.txt").read_text().split(" + "), fractions(140):
         ours, plain = slowest(" + ".join(terms), ["--apart"], seeds), slowest(listed(terms), [], 1)
-        rows.append(row(f"--apart, {count} fractions", ours, "its terms as a list", plain, TARGET))
-    for count in (30, 300):
-        ours, plain = slowest(factored_list(count, 30), [], seeds), slowest(factored_list(count, 70), [], 1)
+        rows.append(row(f"--apart, {len(terms)} fractions", ours, "its terms as a list", plain, TARGET))
+    for count, text in (30, (INPUTS / "factored-list.txt").read_text()), (300, factored_list(300, 30)):
+        ours, plain = slowest(text, [], seeds), slowest(factored_list(count, 70), [], 1)
         rows.append(row(f"{count} fractions in 31 variables", ours, "in 71 variables", plain, TARGET))
-    for path in arguments.files:
-        ours, plain = slowest(path.read_text(), ["--apart"], seeds), slowest(path.read_text(), [], 1)
-        rows.append(row(f"--apart, {path.name}", ours, "without --apart", plain, FILE_TARGET))
-    print(
-        f"The targets are {TARGET}× the time of the plain job ({FILE_TARGET}× for a file), and "
-        f"{memory(MOST_MEMORY)}. A ratio below 1 meets its target.\n"
-    )
-    header = ["job", "plain job", "time", "plain", "of the target", "memory", "of the target"]
-    print(table(header, rows, left=2))
+    for terms in re.findall(r"\]\*(.*)", (INPUTS / "sum-of-masters.txt").read_text()), coefficients(1000):
+        text = " + ".join(f"M[{k}]*{term}" for k, term in enumerate(terms))
+        ours, plain = slowest(text, ["--collect", "M"], seeds, listed(terms)), slowest(listed(terms), [], 1)
+        rows.append(row(f"--collect, {len(terms):,} integrals", ours, "its coefficients", plain, TARGET))
+    print_rows(rows, TARGET)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 from heapq import heappop, heappush
+from itertools import count
 from typing import Any
 
 from reconstruct.expressions.box import TapeBox, is_formula
@@ -70,7 +71,7 @@ def _without_zeros(shape: Shape, rows: list[dict[str, Any]]) -> Any:
 
 class _Derivatives:
     def __init__(self, compiler: Compiler, heads: Collection[str]) -> None:
-        self._compiler = compiler
+        self._compiler, self._visits = compiler, count(1)
         spellings: dict[str, str] = {}
         names = [
             spellings.setdefault(in_square_brackets(name), name) if head_of(name) in heads else ""
@@ -106,6 +107,8 @@ class _Derivatives:
         hand_on(compiler.operand(value), Fraction(1))
         # A step comes after all that it uses. So the latest that waits has its whole weight.
         while waiting:
+            if compiler.progress and not (visits := next(self._visits)) % 65536:
+                compiler.progress("collecting", visits, None)
             weight = found.pop(place := -heappop(waiting))
             a, b, c = steps[3 * place : 3 * place + 3]
             if a == VARIABLE:

@@ -35,8 +35,8 @@ class Replacements:
         return list(dict.fromkeys([*self._listed, *plain, *self.settings.rules]))
 
     def heads(self) -> set[str]:
-        """Those of the integrals in the table, and of the indexed names that are set."""
-        return set(filter(None, map(head_of, [*self.table.compiler.variables, *self.settings.rules])))
+        """Those of the integrals in the table."""
+        return set(filter(None, map(head_of, _names_met(self.table.compiler))))
 
     def applied(self, values: list[Compiled], source: Compiler) -> tuple[list[Compiled], Compiler, list[str]]:
         """The values on the tape of another compiler, and the variables that are left, in their order."""

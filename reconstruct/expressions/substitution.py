@@ -40,7 +40,7 @@ class Copier:
                     copies[operand] = source.writer.fraction(operand)
                 elif waits[-1]:
                     copies[operand] = self._copy(*steps[3 * operand : 3 * operand + 3])
-                    if source.progress and not self._target.writer.count % 65536:
+                    if source.progress and not len(copies) % 65536:
                         source.progress("substituting", len(copies), None)
                 else:
                     parts = [k for k in self._parts(*steps[3 * operand : 3 * operand + 3]) if k not in copies]

@@ -6,7 +6,7 @@ This finds the two sides of each rule, and the one grammar reads them.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from reconstruct.expressions.compiler import Compiled, Compiler, in_square_brackets
 from reconstruct.expressions.drawings import refuse_drawings
@@ -16,12 +16,13 @@ from reconstruct.expressions.printed import without_comments, without_continuati
 
 _LEFT = rf"(?:Global`)?(?:{DOT_PRODUCT}|{NAME})(?:\[[-+0-9,{{}}\s]*+\]|\([-+0-9,\s]*+\))?"
 _ARROW = re.compile(rf"[{{,]\s*+({_LEFT})\s*+[-:]>")
-_NAME_OF_THE_LIST = re.compile(r"\s*+(?:[A-Za-z]\w*(?:\[[0-9]+\])?\s*=)?")
+_NAME_OF_THE_LIST = re.compile(r"\s*+(?:[A-Za-z]\w*(?:\[[0-9]+\])?(?://InputForm)?\s*=)?")
 _EQUATION = re.compile(rf"(?:(?i:id|identify|fill)[\s,]++)?({_LEFT})\s*+=")
 _FORM_MARK = re.compile(r"^[ \t]*(?:id|identify|fill|symbols?|cfunctions?)[ \t,]+[\w\[]", re.M | re.I)
 _FORM_COMMENT, _FORM_NAME = re.compile(r"^\*.*", re.M), re.compile(r"(?<![\w\]])\[([A-Za-z]\w*)\]")
 _DECLARATIONS = r"(?:\s++|\.sort\b;?|#[-+]|(?:s|symbols?|cf|cfunctions?)[ ,][\w\s,]+;)"
 _HARMLESS = re.compile(rf"(?:{_DECLARATIONS}|#ifndef `DECLARED'{_DECLARATIONS}*#endif)*", re.I)
+_DEEPEST = 10
 _EXAMPLE = "such as {f[2,1] -> x*f[1,1], …}, id f(2,1) = x*f(1,1); or f[2,1] = x*f[1,1];"
 
 # Where the left side of a rule starts and ends, and where its right side does.
@@ -56,11 +57,11 @@ class RuleTable:
             for piece in pieces:
                 if not (found := _EQUATION.match(piece := piece.strip())):
                     raise ValueError("expected NAME=VALUE, such as d=4-2*eps")
-                self._add(piece, iter([(*found.span(1), found.end(), len(piece))]))
+                self._add(piece, [(*found.span(1), found.end(), len(piece))])
         except ValueError as error:
             raise ValueError(re.sub(r"^line 1, column \d+: ", "", str(error))) from None
 
-    def _add(self, text: str, rules: Iterator[_Sides]) -> None:
+    def _add(self, text: str, rules: Iterable[_Sides]) -> None:
         compiler = self.compiler
         for left, left_end, right, right_end in rules:
             name = self._name_of(compiler.expression(text, left, left_end))
@@ -102,9 +103,9 @@ def _in_lists(text: str) -> Iterator[_Sides]:
             )
         frame.append(text[end:following])
         yield *arrow.span(1), arrow.end(), end
-    rest, count = "".join("0".join(frame).split()).removesuffix(";"), 0
-    while (shorter := re.subn(r"\{(?:0(?:,0)*)?\}", "0", rest))[1] and count < 100:
-        rest, count = shorter[0], count + 1
+    rest = "".join("0".join(frame).split()).removesuffix(";")
+    for _ in range(_DEEPEST):
+        rest = re.sub(r"\{(?:0,)*0?\}", "0", rest)
     if rest != "0":
         raise ValueError("the braces and commas around the rules do not make one list; it may be cut short")
 

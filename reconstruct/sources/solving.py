@@ -42,9 +42,9 @@ def solve(
 
     The pivots and the equations that matter are learnt at one random point, and confirmed by a second
     elimination modulo another prime. Probes then replay only the steps that the wanted unknowns need. A
-    `store` keeps those steps too, so that a resumed job does not eliminate again. The
-    `options` and the errors are those of `rational_function`. An unknown that is not listed, or a coefficient
-    that cannot be read, raises ValueError or TypeError with the number of its equation.
+    `store` keeps those steps too, so that a resumed job does not eliminate again. The `options` and the
+    errors are those of `rational_function`. An unknown that is not listed, or a coefficient that cannot be
+    read, raises ValueError or TypeError with the number of its equation.
     """
     if strangers := options.keys() - FunctionOptions.__optional_keys__:
         raise TypeError(f"solve() got an unexpected keyword argument {min(strangers)!r}")
