@@ -54,7 +54,7 @@ def read_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     add("--variables", metavar="NAMES", help="such as x,y; by default, the names in FILE")
     add("--format", choices=FORMATS, help="by default text, or what the suffix of the output suggests")
     add("-o", "--output", metavar="PATH", help="write to this file, whole or not at all")
-    add("--store", metavar="PATH", help="keep the probes here, so that the same command resumes")
+    add("--store", metavar="PATH", help="keep the work here, so that the same command resumes")
     add("--workers", type=int, default=1, metavar="N", help="threads that evaluate (default: 1)")
     add("--seed", type=int, default=0, help="another seed is an independent check (default: 0)")
     add(

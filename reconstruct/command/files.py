@@ -73,10 +73,10 @@ class _Counted(io.RawIOBase):
         return data
 
 
-def formatted(results: Any, format: str, parameter: str | None, named: bool) -> str:
+def formatted(results: Any, format: str, parameter: str | None, named: bool, progress: Progress) -> str:
     """`parameter` is that of a series. If they are `named`, the results are a dict of statements."""
     if format in TABLE_FORMATS:
-        return table_text(results, format, parameter)
+        return table_text(results, format, parameter, progress)
     if format != "text":
         return json_text(results) if format == "json" else export(results, format)
     # This text can be read again: an expression, lists in square brackets, or a statement for each name.

@@ -106,7 +106,8 @@ def _results_as_text(arguments: argparse.Namespace, progress: Progress) -> str:
             progress("factoring", done, len(functions))
             function._printed  # noqa: B018
     progress("writing", 0, None)
-    return formatted(shape.fill(functions), arguments.format, arguments.series and arguments.series[0], named)
+    parameter = arguments.series and arguments.series[0]
+    return formatted(shape.fill(functions), arguments.format, parameter, named, progress)
 
 
 def _solution(arguments: argparse.Namespace, options: dict[str, Any]) -> Any:

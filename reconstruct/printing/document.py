@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from reconstruct.printing.infix import Infix
@@ -43,7 +43,7 @@ class TableDocument:
 
     variables: Sequence[str]
     unknowns: Sequence[str]
-    formulas: Mapping[str, Node]
+    formulas: Iterable[tuple[str, Node]]
 
     def printer(self, infix: type[Infix], spell: Callable[[str], str | None], language: str) -> Infix:
         """A rule applies only to the names that the user's own expressions have, so none is replaced."""

@@ -61,7 +61,7 @@ def write_table(table: TableDocument) -> str:
     lines = comment(["den(x) is 1/x. To leave out the .sort and the declarations, #define DECLARED."])
     declarations = (f"{kind} {name};" for name, kind in declared.items())
     lines += ["#ifndef `DECLARED'", ".sort", *declarations, "#endif", ""]
-    for name, formula in table.formulas.items():
+    for name, formula in table.formulas:
         lines += [f"id {spell(name)} =", *printer.lines(formula, "  "), "  ;"]
     return "\n".join([*lines, ""])
 

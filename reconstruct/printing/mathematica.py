@@ -65,7 +65,7 @@ def write_table(table: TableDocument) -> str:
         return name if found and found[1] not in (_BUILT_IN_HEADS if found[2] else _BUILT_IN_VALUES) else None
 
     printer = table.printer(Infix, spell, "Mathematica")
-    rules = ["\n".join([f"{name} ->", *printer.lines(f, "  ")]) for name, f in table.formulas.items()]
+    rules = ["\n".join([f"{name} ->", *printer.lines(f, "  ")]) for name, f in table.formulas]
     return "{\n" + ",\n".join(rules) + "\n}\n"
 
 

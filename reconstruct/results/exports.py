@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import sympy
 
     from reconstruct.printing.document import Document, TableDocument
+    from reconstruct.probing.scheduling import Progress
 
 Format: TypeAlias = Literal["text", "latex", "mathematica", "form", "python", "c", "rules", "id"]
 TABLE_FORMATS = "rules", "id"
@@ -66,7 +67,9 @@ def export(results: Nested[AnyRecord], format: str = "text") -> str:
     return str(writers[format].write(_document(results)))
 
 
-def table_text(solution: Any, format: str, parameter: str | None = None) -> str:
+def table_text(
+    solution: Any, format: str, parameter: str | None = None, progress: Progress | None = None
+) -> str:
     """The rules of {unknown: {free unknown: coefficient}}. With a `parameter`, a coefficient is a series."""
     from reconstruct.printing.document import TableDocument
 
@@ -76,32 +79,41 @@ def table_text(solution: Any, format: str, parameter: str | None = None) -> str:
     unknowns = list(dict.fromkeys(name for key, row in solution.items() for name in (key, *row)))
     if odd := [name for name in unknowns if not isinstance(name, str)]:
         raise TypeError(f"the unknowns of a table must be text, such as 'f[2,1]', not {odd[0]!r:.60}")
-    document = _document(solution)
-    terms: dict[str, list[Node]] = {name: [] for name in solution}
-    for (unknown, free, *power), place in document.shape.paths():
+    variables = all_variables(record.variables for record in records_of(solution)[1])
+
+    def formulas() -> Iterator[tuple[str, Node]]:
+        for done, (name, row) in enumerate(solution.items()):
+            if progress:
+                progress("writing", done, len(solution))
+            terms = _terms_of_row(row, parameter)
+            # A free unknown needs no rule, and one for it would never let FORM's `repeat` end.
+            if [(term.constant, term.factors) for term in terms] != [(1, [(name, 1)])]:
+                yield name, SumNode(terms or [ProductNode(Fraction(0), [])])
+
+    names = [*variables, parameter] if parameter else variables
+    return _table_writer(format)(TableDocument(names, unknowns, formulas()))
+
+
+def _terms_of_row(row: dict[str, Any], parameter: str | None) -> list[ProductNode]:
+    """One for each free unknown and each power of the parameter, unless its coefficient is zero."""
+    document, terms = _document(row), []
+    for (free, *power), place in document.shape.paths():
         if len(power) != bool(parameter):
             raise TypeError("each coefficient in a table must be one result")
-        formula, behind = document.formulas[place], [((parameter, k), 1) for k in power if k] + [(free, 1)]
-        [first, *others] = terms_of(formula)
+        [coefficient, *others] = terms_of(document.formulas[place])
         if others:
-            first = ProductNode(Fraction(1), [(formula, 1)])
-        if first.constant:
-            terms[unknown].append(ProductNode(first.constant, [*first.factors, *behind]))
-    # A free unknown needs no rule, and one for it would never let FORM's `repeat` end.
-    formulas = {
-        name: SumNode(found or [ProductNode(Fraction(0), [])])
-        for name, found in terms.items()
-        if [(term.constant, term.factors) for term in found] != [(1, [(name, 1)])]
-    }
-    variables = [*document.variables, *filter(None, [parameter])]
-    return _table_writer(format)(TableDocument(variables, unknowns, formulas))
+            coefficient = ProductNode(Fraction(1), [(document.formulas[place], 1)])
+        if coefficient.constant:
+            behind = [((parameter, k), 1) for k in power if k]
+            terms.append(ProductNode(coefficient.constant, [*coefficient.factors, *behind, (free, 1)]))
+    return terms
 
 
 def check_table(variables: Sequence[str], unknowns: Sequence[str], format: str) -> None:
     """Raise the ValueError that `table_text` would for one of these names."""
     from reconstruct.printing.document import TableDocument
 
-    _table_writer(format)(TableDocument(variables, unknowns, {}))
+    _table_writer(format)(TableDocument(variables, unknowns, ()))
 
 
 def _table_writer(format: str) -> Callable[[TableDocument], str]:

@@ -1,7 +1,8 @@
-"""A resumed job does not repeat its eliminations."""
+"""A job reports its eliminations, and a resumed one does not repeat them."""
 
 import sqlite3
 from contextlib import closing, suppress
+from itertools import pairwise
 
 import pytest
 
@@ -43,6 +44,17 @@ def test_each_elimination_is_done_once(tmp_path, monkeypatch, series):
             assert stages_of(store, "confirming", series) == {"eliminating"}
             assert stages_of(store, "degrees", series) == {"confirming"}
             assert stages_of(store, None, series) == set()
+
+
+def test_every_long_step_reports():
+    reports, count = [], 5000
+    equations = [{f"f[{k}]": f"x + {k % 300}", "f[0]": f"x^2 - {k % 300} + 1/x"} for k in range(1, count)]
+    unknowns = [f"f[{k}]" for k in range(count)][::-1]
+    solve(equations, unknowns, ["x"], unknowns[:300], progress=lambda *report: reports.append(report))
+    stages = {stage for stage, done, _ in reports if done}
+    assert {"reading", "eliminating", "recording", "confirming, back substitution", "results found"} <= stages
+    done = [done for stage, done, _ in reports if stage == "eliminating"]
+    assert done[-1] == count - 1 and max(b - a for a, b in pairwise(done)) <= 64
 
 
 def test_a_lost_part_is_learnt_again(tmp_path):
