@@ -114,7 +114,8 @@ def _tree_operations(form: ClosedForm) -> float:
 
 
 def _half_operations(form: ClosedForm) -> float:
-    return sum(plain_recursion(table, form.legs) for table in form.tables) / _PLAIN_OPERATION_SECONDS
+    """The plain recursion takes half a microsecond for each."""
+    return sum(plain_recursion(table, form.legs) for table in form.tables) / 5e-7
 
 
 def _tree_calls(form: ClosedForm) -> float:
@@ -147,7 +148,7 @@ def compiled_recursion(recursion: Recursion, wide: bool) -> Cost:
         return Cost(5e-6 * legs**2 + recursion_on_lanes(recursion, wide), 0)
     orders = factorial(legs - 3)
     each = 3e-10 * legs**3 * _passes(recursion) * (_WORD_PENALTY if wide else 1) + 1.5e-9 * legs**2
-    return Cost(3e-4 + 2e-7 * 2**legs + orders * each, 32 * orders)
+    return Cost(7e-4 + 2e-7 * 2**legs + orders * each, 32 * orders)
 
 
 def recursion_on_lanes(recursion: Recursion, wide: bool, together: float = inf) -> float:
