@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         residue,
     )
     from chyff.api.arrays import amplitudes
+    from chyff.api.strings import disk_matrix
     from chyff.batch.runner import run_job
     from chyff.checking.check import NumeratorCheck, check_numerator
     from chyff.checking.comparison import Comparison, compare
@@ -68,6 +69,7 @@ __all__ = [
     "as_point",
     "check_numerator",
     "compare",
+    "disk_matrix",
     "duality",
     "graph_numerator",
     "integral",
@@ -104,6 +106,7 @@ _MODULES = {
     "Solutions": "engine.solutions",
     "amplitudes": "api.arrays",
     "as_point": "reading.points",
+    "disk_matrix": "api.strings",
     "load": "results.result",
     "read_events": "reading.formats.event_arrays",
     "run_job": "batch.runner",

@@ -141,6 +141,10 @@ def shaped_values(
 
     # The store's keys tell the points apart, so it stays good when points are added.
     with running(f"{name} at many points", how) as run:
+        if not quantity.rational:
+            from chyff.results.strings import many_floats
+
+            return shaped_many(subject, many_floats(quantity, place.points, run), place.box)
         return shaped_many(subject, many_values(quantity, place.points, run.derived(name), method), place.box)
 
 
@@ -149,7 +153,7 @@ def array(
 ) -> NDArray[Any]:
     """The values, as uint64, Fractions or RoundedValues. `name` tells the job from others in a store."""
     point = place.point if isinstance(place, Solutions) else place
-    if isinstance(point, RoundedPoint):
+    if isinstance(point, RoundedPoint) or not quantity.rational:
         from chyff.rounded.quantities import quantity_values
 
         with running(f"{name} at a rounded point", how) as run:

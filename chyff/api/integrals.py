@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import permutations
-from typing import Any, Unpack, overload
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
 from chyff.api.computing import AnyValue, CallOptions, PointSource, call, located, shaped_values, split
 from chyff.engine.exact import Value
@@ -19,6 +19,9 @@ from chyff.rounded.value import RoundedValue
 from chyff.subjects.commands import ask
 from chyff.subjects.orders import Orders
 
+if TYPE_CHECKING:
+    from chyff.strings.expansion import Expansion
+
 
 class AmplitudeOptions(CallOptions, total=False):
     orders: Orders
@@ -26,6 +29,11 @@ class AmplitudeOptions(CallOptions, total=False):
     heavy: bool
     loop: str | Sequence[str] | None
     dimension: int | None
+
+
+class StringOptions(CallOptions, total=False):
+    orders: Orders
+    order: Orders
 
 
 class IntegralOptions(CallOptions, total=False):
@@ -44,6 +52,18 @@ def amplitude(
 def amplitude(
     legs: int, theory: str, *, at: PointSource, **options: Unpack[AmplitudeOptions]
 ) -> AnyValue: ...
+@overload
+def amplitude(
+    legs: int, theory: str, *, weight: int, at: None = None, **options: Unpack[StringOptions]
+) -> Result: ...
+@overload
+def amplitude(
+    legs: int, theory: str, *, weight: int, at: PointSource, **options: Unpack[StringOptions]
+) -> Expansion: ...
+@overload
+def amplitude(
+    legs: int, theory: str, *, alpha_prime: Any, at: PointSource, **options: Unpack[StringOptions]
+) -> RoundedValue: ...
 def amplitude(
     legs: int,
     theory: str,
@@ -54,8 +74,10 @@ def amplitude(
     heavy: bool = False,
     loop: str | Sequence[str] | None = None,
     dimension: int | None = None,
+    weight: int | None = None,
+    alpha_prime: Any = None,
     **options: Unpack[CallOptions],
-) -> Result | AnyValue:
+) -> Result | AnyValue | Expansion:
     """A tree amplitude: its formula or, with `at`, its value. No coupling, i or √2 is included.
 
     It is the CHY integral of the theory's integrand, such as ∫ PT(α) Pf′Ψ for "yang-mills".
@@ -75,6 +97,10 @@ def amplitude(
     "maximal" multiplet in the loop; gravity may have two names. It is no integrated amplitude: its
     propagators are linear in ℓ, and 1/ℓ² is left out. `dimension` is that of a gluon in the loop.
 
+    "open-string", "z-theory" and "closed-string" take either a `weight` to 12 or an `alpha_prime`. The first
+    gives the expansion through α′^weight, at a point as a mapping from products of zeta values to their
+    coefficients. The second gives the value at that α′, as a `RoundedValue`.
+
     PoleError names the pole if the point is one, and LimitError the limit that a job is past.
 
     >>> amplitude(4, "biadjoint", at=Point(4, {(1, 2): 2, (2, 3): 3}))  # 1/s12 + 1/s14
@@ -91,7 +117,9 @@ def amplitude(
         raise InputError("give order or orders, not both: they mean the same")
     order = order if orders is None else orders
     choice = {"order": order, "heavy": heavy, "loop": loop, "dimension": dimension}
-    return call("amplitude", legs, theory, at=at, options=options, **choice)
+    return call(
+        "amplitude", legs, theory, at=at, options=options, weight=weight, alpha_prime=alpha_prime, **choice
+    )
 
 
 @overload

@@ -40,6 +40,8 @@ def compute(
     subject = request.subject
     if point is not None:
         destination.check(point)
+    if not request.quantity.rational:
+        destination.check_float("a finite α′")
     with run.options(_unasked_processes(request, point)) as options:
         found = answer(request, point, options)
     if point is None:
@@ -53,7 +55,7 @@ def compute(
 
 def _unasked_processes(request: Request, point: object) -> int:
     """The primes of a fraction are worth a process each, if they take long enough."""
-    if not isinstance(point, Point) or point.prime is not None:
+    if not isinstance(point, Point) or point.prime is not None or not request.quantity.rational:
         return 1
     chosen = plan(request.quantity, request.method, point)
     return processes(chosen.seconds, chosen.memory)

@@ -78,6 +78,12 @@ def amplitude(
         Option(metavar="PARTICLE", help="The one-loop integrand; twice for the two copies of gravity."),
     ] = None,
     dimension: Dimension = None,
+    weight: Annotated[
+        int | None, Option(metavar="W", help="For a string: its expansion through α′^W, for W to 12.")
+    ] = None,
+    alpha_prime: Annotated[
+        str | None, Option(metavar="X", help="For a string: its value at this α′, a fraction or a decimal.")
+    ] = None,
     method: Method = "auto",
     at: At = None,
     *,
@@ -102,10 +108,12 @@ def amplitude(
     chyff amplitude 6 yang-mills --at events.lhe --event 9 --helicities ppmmpp
     chyff amplitude 4 gravity --pair scalar
     chyff amplitude 5 gravity --loop maximal --loop gluon --at point.json
+    chyff amplitude 5 open-string --weight 8 --at point.json
     """
     from chyff.cli import actions
 
     choice = {"order": order, "heavy": heavy, "loop": loop or None, "dimension": dimension, "method": method}
+    choice |= {"weight": weight, "alpha_prime": alpha_prime}
     actions.compute("amplitude", legs, theory, at=at, where=where, output=output, run=run, **choice)
 
 

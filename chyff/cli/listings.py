@@ -22,15 +22,17 @@ def _listings() -> dict[str, str]:
     from chyff.ladders.closed import PARTICLES
     from chyff.lines import LINES
     from chyff.numerators import FORMS
+    from chyff.strings.theories import STRINGS
     from chyff.theories import THEORIES, theories_with
 
-    theories = {
-        name: ", then ".join(order.meaning for order in theory.orders) or "no order"
-        for name, theory in THEORIES.items()
-    }
+    theories = {name: (theory.max_legs, theory.orders) for name, theory in THEORIES.items()}
+    theories |= {name: (kind.max_legs, kind.takes) for name, kind in STRINGS.items()}
     return {
         "theories": _columns(
-            {name: f"to {THEORIES[name].max_legs} legs; {text}" for name, text in theories.items()}
+            {
+                name: f"to {legs} legs; {', then '.join(order.meaning for order in orders) or 'no order'}"
+                for name, (legs, orders) in theories.items()
+            }
         ),
         "forms": _columns({name: form.about for name, form in FORMS.items()}),
         "particles": _columns({name: particle.about for name, particle in PARTICLES.items()}),

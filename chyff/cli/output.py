@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -46,9 +47,13 @@ class Destination:
             warn(f"{self.path} is written as {self.format}: for {named}, add --format {named}")
 
     def check(self, point: Any) -> None:
+        if isinstance(point, RoundedPoint):
+            self.check_float("a rounded point")
+
+    def check_float(self, place: str) -> None:
         # Other languages would misread Python's 1e-05 and 2j.
-        if isinstance(point, RoundedPoint) and self.format not in ("text", "json"):
-            raise InputError("the value at a rounded point is a float, and is written as text or json")
+        if self.format not in ("text", "json"):
+            raise InputError(f"the value at {place} is a float, and is written as text or json")
 
     def write(self, content: str | Iterable[str]) -> None:
         if self.path is None:
@@ -60,7 +65,7 @@ class Destination:
     def result(self, result: Result) -> None:
         if self.format != "json":
             self.write(result.export(self.format))
-        elif result.subject.kind == "matrix" and self.path is None:
+        elif result.subject.kind == "matrix" and self.path is None and not result.subject.terms:
             entries = one_line_each(result)
             self.write(json.dumps(shaped(result.subject, entries)) + "\n")
         else:
@@ -68,13 +73,21 @@ class Destination:
 
     def value(self, value: Any, subject: Subject, point: Any, errors_on_stdout: bool = True) -> None:
         """A number, the rows of a matrix or, as JSON, numbers by their orders."""
-        rounded = isinstance(point, RoundedPoint)
-        if self.format == "json":
+        rounded = isinstance(point, RoundedPoint) or bool(subject.alpha_prime)
+        if subject.terms and self.format != "json":
+            from chyff.export.expansions import write_expansion
+
+            self.write(
+                write_expansion(
+                    value, self.format, str if rounded else partial(export_value, format=self.format)
+                )
+            )
+        elif self.format == "json":
             strings = as_strings(value)
             content = json.loads(value_to_json(subject, point, strings)) if self.path else strings
             if rounded and (self.path or errors_on_stdout):
                 bounds = (
-                    {",".join(map(str, k)): x for k, x in value.items()} if isinstance(value, dict) else value
+                    dict(zip(strings, value.values(), strict=True)) if isinstance(value, Mapping) else value
                 )
                 content = (content if self.path else {"value": strings}) | errors(bounds)
             self.write(json.dumps(content) + "\n")

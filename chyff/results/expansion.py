@@ -49,7 +49,8 @@ def expanded(result: ResultRecord) -> tuple[Formula, ...]:
     ring = fmpq_mpoly_ctx.get([f"x{k}" for k in range(count + len(polarization_coordinates(result.legs)))])
     variables = [SymbolicQuotient(x) for x in ring.gens()]
     evaluator = Evaluator(Kinematics.from_coordinates(result.legs, variables[:count], variables[count:]))
-    return tuple(_collected(evaluator(f), result.legs) for f in result.formulas)
+    collected = [_collected(evaluator(f), result.legs) for f in subject.for_values(result.formulas)]
+    return tuple(subject.from_values(collected))
 
 
 def _collected(value: SymbolicQuotient, legs: int) -> Formula:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from math import factorial
@@ -24,7 +25,7 @@ from chyff.subjects.subject import Subject
 
 FORMAT = "chyff-result"
 VALUE_FORMAT = "chyff-value"
-VERSION = 5
+VERSION = 6
 """A file has the first version that can hold it. docs/formats.md says what each adds."""
 MAX_BYTES = 2**29
 """The largest expansion takes about 150 bytes for each of its 3,000,000 monomials."""
@@ -53,9 +54,10 @@ def value_to_json(subject: Subject, point: Point | None, value: Any) -> str:
 
 
 def as_strings(value: Any) -> Any:
-    """A number, rows of numbers, or numbers by their orders, with every number and order as a string."""
-    if isinstance(value, dict):
-        return {",".join(map(str, order)): as_strings(number) for order, number in value.items()}
+    """A number, rows of numbers, or numbers by orders or names, with every number and order as a string."""
+    if isinstance(value, Mapping):
+        keys = (key if isinstance(key, str) else ",".join(map(str, key)) for key in value)
+        return dict(zip(keys, map(as_strings, value.values()), strict=True))
     if isinstance(value, list):
         return list(map(as_strings, value))
     # FLINT prints integers of any length, which `str` refuses to do.
@@ -77,7 +79,7 @@ def from_json(text: str, path: str | os.PathLike[str]) -> ResultRecord:
 
 
 def _header(name: str, subject: Subject) -> dict[str, Any]:
-    fields = {key: value for key, value in subject.fields.items() if value or key == "legs"}
+    fields = {key: value for key, value in subject.fields.items() if value or key in ("legs", "weight")}
     remark = {"remark": subject.remark} if subject.remark else {}
     return {"format": name, "version": subject.version, **fields, **remark}
 
@@ -110,7 +112,9 @@ def _result(content: Any) -> ResultRecord:
     formulas = content.get("formulas")
     if not isinstance(formulas, list) or len(formulas) != count:
         raise InputError(f'the file is damaged: "formulas" must be a list of {count}')
-    return ResultRecord(subject, tuple(map(Decoder(subject.scope), formulas)))
+    decoded = tuple(map(Decoder(subject.scope), formulas))
+    subject.check_formulas(decoded)
+    return ResultRecord(subject, decoded)
 
 
 def _subject(content: dict[str, Any]) -> Subject:
@@ -127,6 +131,20 @@ def _subject(content: dict[str, Any]) -> Subject:
         if not all(isinstance(name, str) and re.fullmatch(r"\w+", name) for name in variables):
             raise InputError('the file is damaged: "variables" must be names')
         return Subject(kind, 0, expression, ideal=field("ideal", ""), variables=variables)
+    if content.keys() & {"weight", "alpha_prime"}:
+        from chyff.subjects import strings
+
+        others = {"alpha_prime", "pair", "form", "graph", "loop", "dimension"}
+        if content["version"] != strings.VERSION or content.keys() & others:
+            raise InputError(
+                f"the file is damaged: a string has format version {strings.VERSION}, and only a weight"
+            )
+        fields = {
+            "legs": checked_legs(content.get("legs")),
+            "orders": field("orders", []),
+            "weight": field("weight", 0),
+        }
+        return strings.read_subject(fields | {"kind": kind, "expression": expression})
     if "loop" in content:
         from chyff.subjects import loops
 

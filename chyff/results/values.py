@@ -94,7 +94,7 @@ def evaluate(
                 raise InputError("a Kinematics takes no mass: its k_1·k_n is p_1·p_n + m² already")
             if options.metric is not None:
                 notes.append(UNUSED_METRIC)
-            values = _numeric(result.formulas, labels, _line(options).tables(at))
+            values = _numeric(subject.for_values(result.formulas), labels, _line(options).tables(at))
         else:
             point, assumed = read_for(
                 result.subject, at.point if isinstance(at, Solutions) else source, stated
@@ -142,7 +142,15 @@ def _for_subject(subject: Subject, options: PointOptions) -> PointOptions:
 
 
 def shaped(subject: Subject, values: Sequence[Any]) -> Any:
-    """The one value, or the rows of a matrix."""
+    """The one value, the rows of a matrix, or an expansion of either."""
+    if subject.terms:
+        from chyff.results.strings import expansion
+
+        return expansion(subject, values, partial(_entries, subject))
+    return _entries(subject, values)
+
+
+def _entries(subject: Subject, values: Sequence[Any]) -> Any:
     if subject.kind != "matrix":
         return values[0]
     size = isqrt(len(values))
@@ -158,6 +166,11 @@ def shaped_many(subject: Subject, values: Masked, box: FieldArray | None) -> Any
         # Adding the box's zero passes on what `reconstruct` watches in its arrays.
         arrays = [box + FieldArray(column, box.prime, valid=valid) for column in columns]
         return arrays if subject.every else shaped(subject, arrays)
+    if subject.terms:
+        from chyff.results.strings import expansion
+
+        shape = value_shape(subject, outputs // len(subject.terms)) if subject.kind == "matrix" else ()
+        return expansion(subject, values.T, lambda columns: columns.T.reshape(count, *shape))
     return values.reshape(count, *value_shape(subject, outputs))
 
 
@@ -165,7 +178,7 @@ def value_shape(subject: Subject, outputs: int) -> tuple[int, ...]:
     """Of the values at one point, in an array."""
     if subject.kind == "matrix":
         return isqrt(outputs), isqrt(outputs)
-    return (outputs,) if subject.every or outputs > 1 else ()
+    return (outputs,) if subject.every or subject.terms or outputs > 1 else ()
 
 
 def formula_values(
@@ -183,7 +196,7 @@ def _labels(subject: Subject, order: Order | None) -> list[int]:
 
 
 def _exact(result: ResultRecord, labels: list[int], point: Point, run: Run) -> list[Value]:
-    probe = partial(formula_values, result.formulas, labels)
+    probe = partial(formula_values, result.subject.for_values(result.formulas, point), labels)
     if point.prime is None:
         try:
             rational = point.kinematics().map(lambda _, __, x: fmpq(x.numerator, x.denominator))
@@ -199,15 +212,18 @@ def _at_many(result: ResultRecord, labels: list[int], points: Sequence[Point], r
 
     # At rational points, fractions are quicker than many primes.
     modular = bool(points) and points[0].prime is not None
-    programs = [OnArrays(partial(formula_values, result.formulas, labels))] if modular else []
+    # An expansion depends on the normalisation, in which the points of a list may differ.
+    modular &= not (result.subject.terms and isinstance(points, list))
+    formulas = result.subject.for_values(result.formulas, points[0] if points else None)
+    programs = [OnArrays(partial(formula_values, formulas, labels))] if modular else []
     alone = partial(_exact, result, labels)
-    return ManyValues(len(result.formulas), programs, alone, _POINTS_AT_ONCE)(points, run)
+    return ManyValues(len(formulas), programs, alone, _POINTS_AT_ONCE)(points, run)
 
 
 def _rounded(result: ResultRecord, point: RoundedPoint, labels: list[int], run: Run) -> list[Any]:
     from chyff.rounded.evaluation import rounded_values
 
-    return rounded_values(_calculation(result, labels), point, run)
+    return rounded_values(_calculation(result, labels, point), point, run)
 
 
 def _at_each_column(
@@ -248,7 +264,7 @@ def _at_vectors(
     shell = None if square is None and result.subject.pair else shell_of(square or 0, signs)
 
     def formulas(kinematics: Kinematics) -> list[Scalar]:
-        return _numeric(result.formulas, labels, _line(options).tables(kinematics))
+        return _numeric(result.subject.for_values(result.formulas), labels, _line(options).tables(kinematics))
 
     calculation = replace(_calculation(result, labels), balls=formulas, probe=formulas)
     return vector_values(formulas, calculation, k, e, signs, notes, shell)
@@ -258,10 +274,10 @@ def _line(options: PointOptions) -> Line:
     return VECTORS if options.pair is None else line_named(options.pair)
 
 
-def _calculation(result: ResultRecord, labels: list[int]) -> Calculation:
+def _calculation(result: ResultRecord, labels: list[int], point: Any = None) -> Calculation:
     from chyff.rounded.evaluation import Calculation
 
-    values = partial(formula_values, result.formulas, labels)
+    values = partial(formula_values, result.subject.for_values(result.formulas, point), labels)
     return Calculation(values, values, cache(partial(_poles, result.subject, labels)))
 
 
@@ -271,7 +287,7 @@ def _check_legs(result: ResultRecord, legs: int) -> None:
 
 
 def _poles(subject: Subject, labels: list[int]) -> Poles | None:
-    poles = None if subject.theory is None else request_of(subject).quantity.poles()
+    poles = None if subject.theory is None and not subject.terms else request_of(subject).quantity.poles()
     if poles is None:
         return None
 

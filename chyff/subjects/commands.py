@@ -23,7 +23,7 @@ from chyff.numerators.heavy import HeavyAmplitude
 from chyff.subjects.orders import Order, Orders, checked_legs, listed_orders, read_order
 from chyff.subjects.requests import HeavyRequest, IntegralRequest, NumeratorRequest, Request
 from chyff.subjects.subject import Subject
-from chyff.theories import NUMERATOR_THEORY, check_massive, theories_with, theory_named
+from chyff.theories import NUMERATOR_THEORY, STRING_THEORIES, check_massive, theories_with, theory_named
 from chyff.theories.theory import Theory
 
 MAX_MATRIX_LEGS = 9
@@ -62,6 +62,10 @@ def request_of(subject: Subject) -> Request:
         from chyff.subjects import loops
 
         return loops.request_of(subject)
+    if subject.terms or subject.alpha_prime:
+        from chyff.subjects import strings
+
+        return strings.request_of(subject)
     if subject.kind == "numerator":
         form = subject.numerator_form
         return NumeratorRequest(subject, form.quantity(subject.numerator), "auto", form)
@@ -118,8 +122,19 @@ def _amplitude(
     heavy: bool = False,
     loop: Any = None,
     dimension: Any = None,
+    weight: Any = None,
+    alpha_prime: Any = None,
 ) -> Request:
+    if isinstance(name, str) and name in STRING_THEORIES:
+        from chyff.subjects import strings
+
+        others = {"pair": pair, "heavy": heavy or None, "loop": loop, "dimension": dimension}
+        if stray := [key for key, given in others.items() if given is not None]:
+            raise InputError(f"the option {stray[0]} does not go with {name}")
+        return strings.string_request(legs, name, order, weight, alpha_prime)
     theory = theory_named(name)
+    if weight is not None or alpha_prime is not None:
+        raise InputError(f"a weight and an α′ are for {', '.join(STRING_THEORIES)}, not for {name}")
     if _has_loop(loop, dimension, pair=pair, heavy=heavy):
         from chyff.subjects import loops
 
@@ -208,7 +223,7 @@ COMMANDS = {
     "numerator": Command(
         _numerator, None, ("order", "form", "graph", "theory", "all", "expand", "pair", *_LOOP)
     ),
-    "amplitude": Command(_amplitude, "theory", ("order", "pair", "heavy", *_LOOP)),
+    "amplitude": Command(_amplitude, "theory", ("order", "pair", "heavy", *_LOOP, "weight", "alpha_prime")),
     "integral": Command(_any_integral, "integrand", ("loop",)),
     "residue": Command(partial(_expression, "residue", Residue), "function"),
     "matrix": Command(partial(_expression, "matrix", ReductionMatrix), "q"),

@@ -54,6 +54,26 @@ class Subject:
     loop = cast("tuple[str, ...]", ())
     """What runs in its loop. This is no field here, since only a `LoopSubject` has one."""
 
+    weight = cast("int | None", None)
+    alpha_prime = ""
+    """Only a `StringSubject` has one of these."""
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """The names of the terms of an expansion, each of which has values of its own."""
+        return ()
+
+    def for_values(self, formulas: Sequence[Formula], point: Any = None) -> Sequence[Formula]:
+        """From the formulas of a result to one for each of its values at this point."""
+        return formulas
+
+    def from_values(self, formulas: Sequence[Formula]) -> Sequence[Formula]:
+        """The way back."""
+        return formulas
+
+    def check_formulas(self, formulas: Sequence[Formula]) -> None:
+        """Refuse those of a file unless `for_values` understands them."""
+
     @property
     def remark(self) -> str:
         """What every output of it has to say, if anything."""

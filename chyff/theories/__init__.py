@@ -25,13 +25,20 @@ THEORIES: dict[str, Theory] = {
     )
 }
 
+STRING_THEORIES = ("open-string", "z-theory", "closed-string")
+"""They are no CHY integrals, and `chyff.strings` has their table."""
+
 NUMERATOR_THEORY = gluons.YANG_MILLS
 """That of a numerator whose theory is not named."""
 
 
 def theory_named(name: object) -> Theory:
+    if isinstance(name, str) and name in STRING_THEORIES:
+        raise InputError(f"{name} has only amplitudes")
     if not isinstance(name, str) or name not in THEORIES:
-        raise InputError(f"unknown theory {name!r:.80}: choose from {', '.join(THEORIES)}")
+        raise InputError(
+            f"unknown theory {name!r:.80}: choose from {', '.join([*THEORIES, *STRING_THEORIES])}"
+        )
     return THEORIES[name]
 
 

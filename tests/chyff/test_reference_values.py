@@ -10,9 +10,6 @@ VALUES, BEYOND, OUTLOOK = (
 )
 # Words of the commands that chyff cannot do yet.
 NOT_YET = [
-    # strings
-    "--weight",
-    "--alpha-prime",
     # quarks
     "square",
     "--pair fermion",

@@ -32,6 +32,8 @@ def _node(notation: Notation, node: Any, parts: list[Thing]) -> Thing:
         return _exact(node)
     if isinstance(node, sympy.Symbol):
         return _symbol(node.name, notation)
+    if node is sympy.pi:
+        return notation.name("pi")
     if node is sympy.I:
         return notation.tape.imaginary_unit()
     if isinstance(node, sympy.Indexed):

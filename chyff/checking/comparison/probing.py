@@ -18,6 +18,7 @@ from chyff.checking.comparison.notation import MASS, Notation
 from chyff.checking.comparison.operations import Thing
 from chyff.checking.comparison.outcome import EQUAL, Comparison, Constant, different, proportional
 from chyff.checking.comparison.parsing import Parser
+from chyff.checking.comparison.strings import StringNotation
 from chyff.checking.comparison.tape import DividesByZero
 from chyff.errors import InputError
 from chyff.formula.evaluation import Arithmetic, Evaluator
@@ -227,6 +228,8 @@ def read(other: Any, notation: Notation) -> Thing:
 
 def _notation(result: Result) -> Notation:
     subject = result.subject
+    if subject.terms:
+        return StringNotation(result.legs)
     if subject.loop:
         return LoopNotation(result.legs)
     if subject.line is not None and subject.line.has_spinors:

@@ -39,6 +39,8 @@ VALUES = [
         EXACT,
         {"pair": "scalar", "prime": 2**31 - 1, "method": "duality"},
     ),
+    ("amplitude", "open-string", 5, EXACT, {"weight": 3}),
+    ("amplitude", "z-theory", 5, EXACT, {"alpha_prime": "1/1009"}),
     ("residue", "z2", 5, EXACT, {"prime": 2**31 - 1}),
     ("matrix", "z2", 5, EXACT, {"prime": 2**31 - 1}),
 ]
@@ -46,6 +48,7 @@ FORMULAS = [
     ("numerator", None, 4, {"form": "master", "expand": True}),
     ("numerator", None, 5, {"form": "local", "pair": "scalar"}),
     (*GLUONS, 4, {"heavy": True}),
+    ("amplitude", "open-string", 4, {"weight": 3}),
 ]
 
 
