@@ -6,7 +6,7 @@ import hashlib
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, TypedDict
@@ -54,16 +54,15 @@ def running(job: str, options: Options) -> Iterator[Run]:
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     seed, path = options.get("seed", 0), options.get("store")
-    if not isinstance(seed, Integral):
+    if not isinstance(seed, int | Integral):
         raise InputError(f"the seed must be an integer, not {seed!r}")
     run = Run(int(seed), options.get("executor"), None, options.get("progress"))
-    with ExitStack() as stack:
-        if isinstance(path, Store):  # that of a job file, whose tasks are told apart by their seeds
-            run = replace(run, store=path).derived(job)
-        elif path is not None:
-            run = replace(
-                run, store=stack.enter_context(Store(path, f"chyff {STORE_VERSION}: {job}, seed {seed}"))
-            )
+    store = None
+    if isinstance(path, Store):  # that of a job file, whose tasks are told apart by their seeds
+        run = replace(run, store=path).derived(job)
+    elif path is not None:
+        run = replace(run, store=(store := Store(path, f"chyff {STORE_VERSION}: {job}, seed {seed}")))
+    with nullcontext() if store is None else store:
         try:
             yield run
         except BudgetError as error:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reconstruct.field.compiled import doubles, montgomery, words
-from reconstruct.field.compiled.jit import kernel
+from reconstruct.field.compiled.jit import inlined, kernel
 from reconstruct.field.compiled.montgomery import EMPTY, Modulus
 from reconstruct.field.compiled.simd import WIDTH, load, splat, store
 
@@ -88,6 +88,31 @@ def run_doubles(
                 outputs[start + lane, k] = words.nonnegative(np.int64(registers[places[k] + lane]), prime)
 
 
+@inlined
+def _run_one_lane(
+    code: NDArray[np.int32],
+    places: NDArray[np.int32],
+    inputs: Words,
+    outputs: Words,
+    registers: Words,
+    modulus: Modulus,
+) -> None:
+    """Its registers lie side by side, and so stay in the cache."""
+    p, lanes, at = modulus[0], np.uint32(LANES), np.uint64(0)
+    for k in range(inputs.shape[1]):
+        registers[k] = montgomery.product(inputs[0, k], modulus[2], modulus)
+    while at < len(code):
+        target, end, sums = np.uint32(code[at + ONE]) // lanes, at + np.uint64(2 + 2 * code[at]), EMPTY
+        at += TWO
+        while at < end:
+            a, b = np.uint32(code[at]) // lanes, np.uint32(code[at + ONE]) // lanes
+            sums = montgomery.added(sums, registers[a], registers[b], p)
+            at += TWO
+        registers[target] = montgomery.total(sums, modulus)
+    for k in range(len(places)):
+        outputs[0, k] = montgomery.product(registers[places[k] // LANES], ONE, modulus)
+
+
 @kernel
 def run_words(
     code: NDArray[np.int32],
@@ -98,6 +123,9 @@ def run_words(
     modulus: Modulus,
 ) -> None:
     """For any odd prime below 2^63. Registers hold their residues times R."""
+    if len(inputs) == 1:
+        _run_one_lane(code, places, inputs, outputs, registers, modulus)
+        return
     p = modulus[0]
     for start in range(0, len(inputs), LANES):
         lanes = min(LANES, len(inputs) - start)
