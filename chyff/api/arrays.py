@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from chyff.api.floats import FloatJob
+from chyff.api.floats import FloatJob, real_array
 from chyff.errors import InputError
 from chyff.kinematics.field import Field
 from chyff.kinematics.floats import METRIC, Floats, Integers
@@ -27,7 +28,7 @@ Values: TypeAlias = NDArray[np.complex128]
 
 
 class EventKeywords(TypedDict, total=False):
-    """Those keywords of `as_point` that `amplitudes` takes."""
+    """Those keywords of `amplitude` that `amplitudes` takes, and its loop momenta."""
 
     mass: Any
     mass_squared: Any
@@ -35,6 +36,9 @@ class EventKeywords(TypedDict, total=False):
     digits: int | None
     reorder: str | Sequence[int] | None
     massless: bool | None
+    loop: str | Sequence[str] | None
+    dimension: int | None
+    loop_momenta: ArrayLike | None
 
 
 @overload
@@ -78,7 +82,8 @@ def amplitudes(
     repaired first, as by `amplitude`, whose `helicities`, `orders`, `normalisation`, `mass`, `mass_squared`,
     `pair`, `digits`, `reorder` and `massless` these are. The normalisation is "rational" unless it is given.
     `helicities` may also have the shape (points, legs), as `read_events` gives them. Those belong to the rows
-    of the momenta, and are reordered with them.
+    of the momenta, and are reordered with them. A `loop`, with its `dimension`, needs `loop_momenta` of shape
+    (points, 4).
 
     With `errors`, an estimate of each value's absolute error comes too. It leaves out the input's own
     rounding, but with `massless` it counts the change of the momenta.
@@ -97,16 +102,34 @@ def amplitudes(
     """
     if unknown := options.keys() - EventKeywords.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    request = ask("amplitude", legs, theory, order=orders, pair=options.get("pair"))
+    given: dict[str, Any] = dict(options)
+    loop_momenta, loop = (
+        given.pop("loop_momenta", None),
+        {key: given.pop(key, None) for key in ("loop", "dimension")},
+    )
+    request = ask("amplitude", legs, theory, order=orders, pair=given.get("pair"), **loop)
+    if (loop_momenta is None) == bool(request.subject.loop):
+        raise InputError(
+            "loop and loop_momenta go together: one names the particle, and one has ℓ for each point"
+        )
     legs, normalisation = request.subject.legs, checked_normalisation(normalisation or "rational")
     each = _helicities_of_each(helicities)
-    said = PointOptions(legs, helicities if each is None else None, METRIC, None, normalisation, **options)
+    said = PointOptions(legs, helicities if each is None else None, METRIC, None, normalisation, **given)
+    said = replace(said, loop=loop_momenta is not None)
     polarized = _check_states(request, said, each is not None)
     job = FloatJob(request, momenta, said)
     if each is not None:
         if each.shape != (shape := job.momenta.shape[:2]):
             raise InputError(f"helicities for each point must have the shape {shape}, not {each.shape}")
         job.others |= {"helicities": each} if polarized else {}
+    if loop_momenta is not None:
+        job.others["loop"] = real_array(loop_momenta, "loop momenta", (4,))
+        if len(job.others["loop"]) != len(job.momenta):
+            raise InputError(
+                f"there are loop momenta for {len(job.others['loop'])} of {len(job.momenta)} points"
+            )
+        if not np.array_equal(np.abs(job.momenta), np.abs(np.asarray(momenta, float)), equal_nan=True):
+            raise InputError("with loop momenta, the energy must be the first component")
     values, bounds = job(errors)
     return (values, bounds) if errors else values
 

@@ -191,6 +191,8 @@ def _point_options(table: dict[str, Any], subject: Subject) -> PointOptions:
     for key in given:
         if POINT_FLAGS[key].kind is int:
             given[key] = integer(given[key], f"the {key}")
+    if subject.loop:
+        _refuse(table, {"pair", "mass", "mass_squared"}, "a loop, whose legs are massless gluons")
     line = line_named(_text(table, "pair")) if "pair" in given else subject.line
     if line is not None:
         given["pair"] = line.name
@@ -213,7 +215,7 @@ def _point_options(table: dict[str, Any], subject: Subject) -> PointOptions:
     if "reorder" in given:
         given["reorder"] = spelled_order(checked_order(given["reorder"], subject.legs))
     given["massless"] = _flag(table, "massless")
-    return PointOptions(subject.legs, **given)
+    return PointOptions(subject.legs, **given, loop=bool(subject.loop))
 
 
 def _columns(table: dict[str, Any]) -> str:

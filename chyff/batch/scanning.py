@@ -26,6 +26,7 @@ from chyff.engine.run import Run
 from chyff.errors import InputError
 from chyff.kinematics.many import Points
 from chyff.kinematics.notices import warn
+from chyff.lines import line_at
 from chyff.reading.building import AnyPoint, Reading
 from chyff.rounded.value import FEW_DIGITS, RoundedValue
 from reconstruct.probing.scheduling import run_all, workers
@@ -118,8 +119,12 @@ class Scanner:
 
     def _checked(self, reading: Reading | InputError) -> Reading | InputError:
         try:
-            if isinstance(reading, Reading) and reading.point.mass_squared:
-                self.layout.subject.check_mass()
+            if isinstance(reading, Reading):
+                subject, line = self.layout.subject, line_at(reading.point)
+                if reading.point.mass_squared:
+                    subject.check_mass()
+                if line.has_spinors and subject.theory and not subject.pair:
+                    raise InputError(f'the point has a {line.name} pair: give the task pair = "{line.name}"')
             return reading
         except InputError as error:
             return error.with_traceback(None)
@@ -174,6 +179,8 @@ def scan_rows(scan: Scan, run: Run, write: Callable[[bytes], None]) -> int:
     wanted, together = missing(), batches_together(scan.plan, scan.batch_size, row_cost(scan).seconds)
     pieces = iter(lambda: list(islice(wanted, together)), [])
     run_all(scanner, ((piece, (piece, inner)) for piece in pieces), executor, keep)
+    if remark := scan.layout.subject.remark:
+        warn(f"{scan.output.name}: {remark}")
     for note, count in notes.most_common(_MOST_NOTES):
         warn(f"{scan.output.name}, {count:,} of {scan.count:,} points: {note}")
     return failed

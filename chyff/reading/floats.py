@@ -100,6 +100,9 @@ def read_floats(rows: FloatRows, options: PointOptions, units: bool) -> FloatRea
         said = f"rows {spelled_order(order)} are the legs, in that order"
         notes[f"the massive pair must be first and last, so {said}"] = times
     helicities = np.zeros((count, legs), np.int64) if rows.helicities is None else rows.helicities
+    if rows.masses is None and rows.helicities is not None:  # an array gives them only where they are needed
+        lacking = (helicities == 0).sum(axis=1) > 2 * (options.pair is not None)
+        sure, hopeless = sure & ~lacking, hopeless | lacking
     if options.helicities is not None:
         bare = options.pair is not None and not line_named(options.pair).polarized
         helicities = np.zeros_like(helicities)
@@ -178,7 +181,7 @@ class _Conditions:
         if self._column is not None:
             allowed = self._blur + self._noise + self._wanted * self._tolerance + droppable
             sure &= (np.abs(self._column - self._wanted) <= allowed).all(axis=0)
-        hopeless = ~self._in_range | ((excess > _HOPELESS) & (defects > _HOPELESS * _LOST * may_lose))
+        hopeless = (self._scale == 0) | ((excess > _HOPELESS) & (defects > _HOPELESS * _LOST * may_lose))
 
         notes = Counter({MASSES_DROPPED: int((sure & dropped.any(axis=0)).sum())})
         if (lost := lost & sure).any():

@@ -20,6 +20,7 @@ from chyff.kinematics.many import Points, at_point, gathered
 from chyff.kinematics.masses import squared_mass, without_ends
 from chyff.kinematics.momenta import from_momenta
 from chyff.kinematics.point import Point
+from chyff.kinematics.rounded import RoundedPoint
 from chyff.kinematics.spinors import from_spinors
 from chyff.lines import line_named
 from chyff.reading.building import Reading
@@ -55,9 +56,14 @@ def read_many(source: Any, options: PointOptions, read: Reader) -> ManyReadings 
 
     if isinstance(source, Points):
         return ManyReadings(_adapted(source, options, exact), tuple(notes))
+    if isinstance(source, np.ndarray) and source.ndim == 3 and source.shape[1] == options.legs:
+        raise InputError(
+            "an array of many points is for `chyff.amplitudes` if it has floats, "
+            "and for `chyff.Points` if it has residues"
+        )
     if isinstance(source, Kinematics):
         source = {"legs": source.legs, **source.entries}
-    if (listed := as_list(source)) is not None and (not listed or any(isinstance(x, Point) for x in listed)):
+    if (listed := as_list(source)) is not None and (not listed or any(map(_is_point, listed))):
         return ManyReadings(_one_by_one(listed, exact), tuple(notes))
     if not (arrays := list(_arrays_in([source, options.mass, options.mass_squared], _DEEPEST))):
         return None
@@ -66,6 +72,13 @@ def read_many(source: Any, options: PointOptions, read: Reader) -> ManyReadings 
     box = reduce(add, arrays) * 0
     content = source if isinstance(source, Mapping) else {"momenta": source}
     return ManyReadings(_of_arrays(content, options, box, exact), tuple(notes), box)
+
+
+def _is_point(item: Any) -> bool:
+    """Whether an item of a list is a whole point, and no row of momenta."""
+    if isinstance(item, Mapping):
+        return not item.keys().isdisjoint(("kk", "mandelstams", "momenta", "angles"))
+    return isinstance(item, Point | RoundedPoint)
 
 
 def _one_by_one(points: Sequence[Any], exact: Callable[[Any], Point]) -> list[Point]:

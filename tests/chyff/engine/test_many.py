@@ -14,7 +14,7 @@ from chyff.engine import kept, many, plan, values
 from chyff.independent import berends_giele
 from chyff.theories import THEORIES
 from tests.chyff.kinematics.support import matrices, with_special_points
-from tests.helpers import PRIME
+from tests.helpers import DATA, PRIME
 
 WIDE = 2**63 - 25
 
@@ -140,6 +140,9 @@ def test_no_points_give_no_rows():
     [
         ([chyff.point(5), chyff.point(6)], {}, r"points\[1\]: the point has 6 legs, not 5"),
         ([chyff.point(5), Point(5, chyff.point(5).kinematics().tables["kk"])], {}, r"\[1\]: .* needs polar"),
+        (np.ones((2, 5, 4)), {"metric": "+---"}, "is for `chyff.amplitudes`"),
+        ([chyff.as_point(DATA / "inputs/near-minus-z.txt", metric="+---")], {}, r"points\[0\]: "),
+        ([{"kk": {"1,2": 3}}], {}, r"points\[0\]: "),
         ([chyff.point(5), 7], {}, r"points\[1\]: a point must be"),
         (Points(*matrices([chyff.point(6)]), prime=PRIME), {}, "has 6 legs, not 5"),
         (Points(*matrices([chyff.point(5)]), prime=PRIME), {"prime": WIDE}, "no value modulo"),

@@ -140,3 +140,20 @@ def test_the_arrays_of_a_file(route):
 def test_bad_options_are_refused_at_once(theory, options, message):
     with pytest.raises(chyff.InputError, match=message):
         chyff.amplitudes(5, theory, TOPS, **options)
+
+
+def test_each_point_has_its_own_loop_momentum():
+    momenta, loops = rounded(collisions([0] * 4, 2), 12), [[1.5, 2, 3, 4], [70, -1.25, 0, 2]]
+    said = {"helicities": "--++", "loop": "gluon", "dimension": 6}
+    expected = [
+        told(chyff.amplitude, 4, "yang-mills", at={"momenta": k, "loop": ell}, metric="+---", **said)[0]
+        for k, ell in zip(momenta, loops, strict=True)
+    ]
+    assert chyff.amplitudes(4, "yang-mills", momenta, loop_momenta=loops, **said) == close(expected)
+    for k, ell, message in [
+        (momenta, None, "go together"),
+        (momenta, loops[:1], "for 1 of 2 points"),
+        (np.roll(momenta, -1, axis=2), loops, "first component"),
+    ]:
+        with pytest.raises(chyff.InputError, match=message):
+            chyff.amplitudes(4, "yang-mills", k, loop_momenta=ell, **said)
