@@ -146,6 +146,7 @@ JOBS: dict[str, Callable[[], Any]] = {
     ),
     "against_sympy: a matrix, 5 legs": lambda: chyff.matrix(5, "1/z3"),
     "batch: modular scan, 7 legs": lambda: scan(legs=7, count=1000, prime=PRIME),
+    "arrays: modular scan, 8 legs": lambda: scan(legs=8, count=2000, prime=PRIME),
     "batch: rational scan, 5 legs": lambda: scan(legs=5, count=1000),
     "estimates: a dry run": lambda: scan(dry_run=True, legs=9, count=1000),
     "store: 2,000 entries": stored,

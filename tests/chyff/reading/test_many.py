@@ -1,6 +1,8 @@
 """chyff as a black box: FieldArrays in, and FieldArrays out."""
 
+import runpy
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from flint import nmod
 
 import chyff
 import reconstruct
+from chyff.independent import berends_giele
 from chyff.kinematics.sampling import random_spinors
 from chyff.reading import many
 from chyff.reading.keywords import PointOptions
@@ -111,3 +114,12 @@ def test_reconstruct_finds_a_formula():
 
     function = reconstruct.rational_function(box, ["s", "t"])
     assert function(2, 3) == Fraction(1, 2) + Fraction(1, 3 * 10**30)
+
+
+def test_the_nmhv_example_against_berends_giele():
+    example = runpy.run_path(str(Path(__file__).parents[3] / "examples" / "nmhv_slice.py"))
+    angles, squares = (np.array(example[name], object) for name in ("ANGLES", "SQUARES"))
+    for z, i, j in ((3, 0, 4), (-2, 2, 5)):
+        squares[i], angles[j] = squares[i] + z * squares[j], angles[j] - z * angles[i]
+    point = chyff.Point.from_spinors(angles.tolist(), squares.tolist(), "---+++")
+    assert example["amplitude"](3, -2) == berends_giele.yang_mills(point.kinematics(), range(1, 7))
