@@ -39,6 +39,7 @@ class EventKeywords(TypedDict, total=False):
     loop: str | Sequence[str] | None
     dimension: int | None
     loop_momenta: ArrayLike | None
+    alpha_prime: Any
 
 
 @overload
@@ -83,7 +84,7 @@ def amplitudes(
     `pair`, `digits`, `reorder` and `massless` these are. The normalisation is "rational" unless it is given.
     `helicities` may also have the shape (points, legs), as `read_events` gives them. Those belong to the rows
     of the momenta, and are reordered with them. A `loop`, with its `dimension`, needs `loop_momenta` of shape
-    (points, 4).
+    (points, 4). A string needs `alpha_prime`.
 
     With `errors`, an estimate of each value's absolute error comes too. It leaves out the input's own
     rounding, but with `massless` it counts the change of the momenta.
@@ -103,11 +104,9 @@ def amplitudes(
     if unknown := options.keys() - EventKeywords.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     given: dict[str, Any] = dict(options)
-    loop_momenta, loop = (
-        given.pop("loop_momenta", None),
-        {key: given.pop(key, None) for key in ("loop", "dimension")},
-    )
-    request = ask("amplitude", legs, theory, order=orders, pair=given.get("pair"), **loop)
+    loop_momenta = given.pop("loop_momenta", None)
+    asked = {key: given.pop(key, None) for key in ("loop", "dimension", "alpha_prime")}
+    request = ask("amplitude", legs, theory, order=orders, pair=given.get("pair"), **asked)
     if (loop_momenta is None) == bool(request.subject.loop):
         raise InputError(
             "loop and loop_momenta go together: one names the particle, and one has ℓ for each point"
@@ -137,7 +136,11 @@ def amplitudes(
 def _check_states(request: Request, options: PointOptions, each_has_helicities: bool) -> bool:
     """Refuse now what every point would refuse. Returns whether the theory takes helicities."""
     subject, recursion, legs = request.subject, request.quantity.recursion, request.subject.legs
-    polarized = not isinstance(recursion, Recursion) or takes_helicities(recursion)
+    polarized = (
+        takes_helicities(recursion)
+        if isinstance(recursion, Recursion)
+        else getattr(recursion, "polarized", True)
+    )
     bare = subject.line is not None and not subject.line.polarized
     if massive := bool(squared_mass(options.mass, options.mass_squared, Field(None))):
         subject.check_mass()

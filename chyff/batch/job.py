@@ -27,6 +27,7 @@ from chyff.kinematics.digits import checked_digits
 from chyff.kinematics.field import Field
 from chyff.kinematics.masses import squared_mass
 from chyff.kinematics.normalisation import checked_normalisation
+from chyff.kinematics.rounded import RoundedPoint
 from chyff.kinematics.scalars import MAX_DIMENSION, checked_prime, shown
 from chyff.kinematics.signs import helicity_signs, metric_signs, spelled
 from chyff.lines import line_named
@@ -152,6 +153,8 @@ def _scan(command: str, table: dict[str, Any], folder: Path, output: Path, seed:
     layout = rows.Layout(request.subject, format, _flag(table, "include_points"), _columns(table))
     layout = replace(layout, width=request.quantity.outputs)
     maker = PointMaker(_point_options(table, request.subject))
+    if not request.quantity.rational:
+        _refuse(table, {"prime"}, "alpha_prime, whose values are floats")
     source = _source(table, folder, seed)
     if isinstance(source, EventFile):
         _refuse(table, {"prime"}, "events, whose momenta are rounded")
@@ -177,7 +180,8 @@ def _accuracy(table: dict[str, Any], scan: Scan) -> float:
         accuracy = accuracy if isinstance(accuracy, bool) else float(accuracy)
     if not (isinstance(accuracy, float) and finest <= accuracy <= coarsest):
         raise InputError(f"accuracy must be from {finest:g} to {coarsest:g}, not {shown(table['accuracy'])}")
-    if not (isinstance(scan.source, EventFile | ArrayFile) and scan.rounded):
+    archive = isinstance(scan.source, ArrayFile) and isinstance(scan.sample, RoundedPoint)
+    if not (archive or isinstance(scan.source, EventFile)):
         raise InputError("accuracy is for Les Houches events, and for rounded momenta in an .npz file")
     if scan.method == "duality" or scan.layout.include_points:
         other = 'method = "duality"' if scan.method == "duality" else "include_points"

@@ -88,7 +88,7 @@ class Layout:
         if self.dtype == RESIDUES and point.prime is None:
             answer = InputError("the array holds residues, and the point has no prime")
         floats = self.columns == "numbers" or self.dtype == FLOATS
-        if floats and isinstance(point, Point) and isinstance(answer, list):
+        if floats and isinstance(point, Point) and isinstance(answer, list) and not self.subject.alpha_prime:
             try:
                 if point.prime is not None:
                     raise InputError(f"the point is given modulo {point.prime}, so its value is no float")
@@ -103,6 +103,7 @@ class Layout:
         if self.format != "csv":
             return b""
         names, shape = [f"N({order})" for order in self._orders], value_shape(self.subject, self.width)
+        names += self.subject.terms
         if not names:
             places = [",".join(x) for x in product(*([str(i + 1) for i in range(size)] for size in shape))]
             names = [f"{'M' if len(shape) == 2 else 'value'}({x})" for x in places] if shape else ["value"]
@@ -168,8 +169,8 @@ class Layout:
         return fields
 
     def _shaped(self, values: Sequence[Any]) -> Any:
-        if self._orders:
-            return dict(zip(self._orders, values, strict=True))
+        if names := self._orders or self.subject.terms:
+            return dict(zip(names, values, strict=True))
         is_list = len(value_shape(self.subject, self.width)) == 1
         return list(values) if is_list else shaped(self.subject, values)
 

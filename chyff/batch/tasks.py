@@ -126,7 +126,8 @@ class Scan:
 
     @property
     def rounded(self) -> bool:
-        return isinstance(self.source, EventFile) or isinstance(self.sample, RoundedPoint)
+        given = isinstance(self.source, EventFile) or isinstance(self.sample, RoundedPoint)
+        return given or not self.quantity.rational
 
     @cached_property
     def plan(self) -> Plan:

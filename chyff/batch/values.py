@@ -28,7 +28,7 @@ def batch_values(
 
 def _alone(quantity: Quantity, method: str, point: AnyPoint, run: Run) -> list[Any] | ChyffError:
     try:
-        if not isinstance(point, Point):
+        if not isinstance(point, Point) or not quantity.rational:
             from chyff.rounded.quantities import quantity_values
 
             return quantity_values(quantity, point, run, method)

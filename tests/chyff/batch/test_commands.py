@@ -6,6 +6,7 @@ import pytest
 import chyff
 from tests.chyff.batch.support import PRIME, read_rows, write_job, write_points
 from tests.chyff.kinematics.support import matrices
+from tests.chyff.rounded.collisions import collisions
 
 LOOPS = [chyff.point(4, seed=seed, prime=PRIME, loop=True) for seed in range(17)]
 TREES = [chyff.point(4, seed=seed, prime=PRIME) for seed in range(17)]
@@ -43,3 +44,14 @@ def test_spinors_are_not_passed_over(tmp_path):
     assert values(tmp_path, points="in.jsonl", pair="fermion", prime=PRIME) == [
         chyff.amplitude(4, "yang-mills", at=point, prime=PRIME)
     ]
+
+
+def test_a_string_at_a_finite_alpha_prime(tmp_path):
+    point, momenta = chyff.point(4), collisions([0] * 4, 1)
+    task = TASK | {"theory": "open-string", "alpha_prime": "1/1000", "count": 1}
+    assert all(chyff.run_job(write_job(tmp_path, task)))
+    expected = chyff.amplitude(4, "open-string", at=point, alpha_prime="1/1000")
+    assert complex(read_rows(tmp_path / "rows.jsonl")[0]["value"]) == expected
+    said = {"helicities": "--++", "alpha_prime": 1e-6}
+    expected = chyff.amplitude(4, "open-string", at=momenta[0], metric="+---", **said)
+    assert chyff.amplitudes(4, "open-string", momenta, **said).tolist() == [expected]

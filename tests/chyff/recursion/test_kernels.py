@@ -50,6 +50,9 @@ def test_sums_of_the_largest_products_are_exact(prime, terms):
     )
     totals = [sum(row[1, j] * row[2, j] for j in range(terms)) for row in rows]
     assert outputs.tolist() == [[total % prime, 3 * total**2 % prime] for total in totals]
+    for k in range(25):  # one lane has a loop of its own
+        lane = np.array([inputs[k]], np.uint64)
+        assert (compiled.run_tape(recorded, lane, np.empty((1, 2), np.uint64), prime) == outputs[k]).all()
 
 
 @pytest.mark.parametrize(("run", "size"), [(floats.run_doubles, 1), (floats.run_double_doubles, 2)])
