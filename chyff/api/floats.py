@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from chyff.engine.plan import float_threads
+from chyff import cores
+from chyff.engine.plan import float_threads, kernels_pay
 from chyff.engine.run import Run
 from chyff.errors import InputError, PoleError
 from chyff.kinematics.digits import checked_digits
 from chyff.kinematics.floats import Floats, Integers
 from chyff.kinematics.notices import warn
 from chyff.kinematics.scalars import shown
-from chyff.lines import SCALARS, VECTORS, line_named
+from chyff.lines import VECTORS, line_named
 from chyff.reading.floats import KNOWN_OPTIONS, FloatRows, outgoing, read_floats
 from chyff.reading.keywords import PointOptions
 from chyff.reading.legs import checked_order
@@ -23,8 +24,11 @@ from chyff.reading.points import read
 from chyff.recursion.amplitudes import Recursion
 from chyff.recursion.threads import share
 from chyff.rounded.arrays import ACCURACY, FloatAmplitude, FloatKernels, FloatValues
+from chyff.rounded.fermions import FloatFermions
 from chyff.rounded.quantities import quantity_values
 from chyff.subjects.requests import Request
+from chyff.summed.floats import FloatSquare
+from chyff.summed.square import Square
 
 # The temporary arrays of this many points stay in the cache, and they take 20 ms at ten legs.
 _POINTS_AT_ONCE = 2048
@@ -36,17 +40,25 @@ def float_kernels(
     """The kernels of a request and their threads, if it has some that pay at so many points."""
     quantity, line = request.quantity, VECTORS if options.pair is None else line_named(options.pair)
     recursion = quantity.recursion
-    usual = line in (VECTORS, SCALARS) and not options.loop and options.given.keys() <= KNOWN_OPTIONS
-    if not (usual and isinstance(recursion, Recursion) and quantity.outputs == 1):
+    if options.loop or not options.given.keys() <= KNOWN_OPTIONS:
+        return None
+    if isinstance(quantity, Square):
+        pays = kernels_pay("recursion.kernels.floats", points * quantity.seconds_in_balls)
+        return (FloatSquare(line, True, accuracy, estimate, quantity), cores.available()) if pays else None
+    if not (isinstance(recursion, Recursion) and quantity.outputs == 1):
         return None
     threads, textbook = float_threads(quantity, points), options.normalisation == "textbook"
-    return (FloatAmplitude(line, textbook, accuracy, estimate, recursion), threads) if threads else None
+    kind = FloatFermions if line.has_spinors else FloatAmplitude
+    return (kind(line, textbook, accuracy, estimate, recursion), threads) if threads else None
 
 
 class FloatJob:
     """The options must have the legs, the metric and the normalisation."""
 
-    def __init__(self, request: Request, momenta: ArrayLike, options: PointOptions) -> None:
+    def __init__(
+        self, request: Request, momenta: ArrayLike, options: PointOptions, numbers: Any = None
+    ) -> None:
+        """`numbers` are what messages call the points, if those are a part of the caller's array."""
         if options.digits is not None:
             checked_digits(options.digits)
         if options.reorder is not None:
@@ -54,29 +66,39 @@ class FloatJob:
         if options.massless not in (None, True):
             raise InputError(f"massless must be true or false, not {shown(options.massless)}")
         self._request, self._options = request, options
-        self.momenta, self._assumed = outgoing(real_array(momenta, "momenta", (request.subject.legs, 4)))
+        self.momenta, assumed = outgoing(real_array(momenta, "momenta", (request.subject.legs, 4)))
+        self._numbers = range(len(self.momenta)) if numbers is None else numbers
+        self.notes = [assumed] if assumed else []
+        """What the user should know."""
         self.others: dict[str, NDArray[Any]] = {}
         """Further keys of a point file, with an entry for each point."""
         self._notes, self._faults = Counter[str](), dict[int, str]()
 
     def __call__(self, errors: bool) -> tuple[NDArray[np.complex128], Floats]:
         """The values and, if they are asked for, their errors. One warning says all there is to say."""
+        found = self.values(errors)
+        if self.notes:
+            warn("; ".join([*self.notes, f"the normalisation is {self._options.normalisation}"]))
+        return found
+
+    def values(self, errors: bool) -> tuple[NDArray[np.complex128], Floats]:
+        """The same, with more `notes` in the place of the warning."""
         count, estimate = len(self.momenta), errors and bool(self._options.massless)
         found, sure, hopeless = self._on_kernels(estimate)
         for index in np.flatnonzero(np.isnan(found.errors) & (sure | ~hopeless)).tolist():
             if value := self._alone(index, estimate, noted=sure[index]):
                 found.put(index, value)
-        notes = [self._assumed] if self._assumed else []
-        notes += [f"at {times:,} of {count:,} points, {note}" for note, times in self._notes.most_common()]
+        self.notes += [
+            f"at {times:,} of {count:,} points, {note}" for note, times in self._notes.most_common()
+        ]
         if len(failed := np.flatnonzero(np.isnan(found.errors))):
             if (first := int(failed[0])) not in self._faults:
                 self._alone(first, estimate=False, noted=True)
-            notes.append(
+            self.notes.append(
                 f"{len(failed):,} of {count:,} points have no value, and give NaN. "
-                f"The first is point {first}, counted from 0: {self._faults.get(first, 'it is off shell')}"
+                f"The first is point {self._numbers[first]}, counted from 0: "
+                + self._faults.get(first, "it is off shell")
             )
-        if notes:
-            warn("; ".join([*notes, f"the normalisation is {self._options.normalisation}"]))
         return found.values, found.errors + found.roundings
 
     def _on_kernels(self, estimate: bool) -> tuple[FloatValues, NDArray[np.bool_], NDArray[np.bool_]]:

@@ -99,7 +99,12 @@ def dot(a: Vector, b: Vector) -> nmod:
 
 def slash(a: Vector) -> nmod_mat:
     t, x, y, z = a.entries()
-    rows = [[0, 0, t - z, y - x], [0, 0, -x - y, t + z], [t + z, x - y, 0, 0], [x + y, t - z, 0, 0]]
+    rows: list[list[Scalar]] = [
+        [0, 0, t - z, y - x],
+        [0, 0, -x - y, t + z],
+        [t + z, x - y, 0, 0],
+        [x + y, t - z, 0, 0],
+    ]
     return nmod_mat(rows, a.modulus())
 
 

@@ -45,7 +45,7 @@ def _half(punctures: Punctures) -> Element:
 
     def times_field(row: Row, j: int) -> Row:
         """With the sign of each leg of ρ."""
-        found = []
+        found = Row()
         for x, y, start in (row[0], row[1], 0), (row[2], row[3], 3):
             a, b, c = (dirac(j, start + place) for place in range(3))
             found += -(x * a + y * c), y * a - x * b

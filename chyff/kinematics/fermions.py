@@ -38,7 +38,7 @@ def with_fermions(
 ) -> Point | RoundedPoint:
     """From a point that has no helicities. A leg whose state is given in another way has the helicity 0."""
     vectors, textbook = FourVectors(point, "a fermion pair"), normalisation == "textbook"
-    pair = FermionPair(vectors, helicities, spinors)
+    pair = FermionStates(vectors, helicities, spinors)
     if isinstance(point, RoundedPoint) or pair.digits:
         return RoundedPoint(pair, normalisation, _fermions=True)
     field = Field(point.prime)
@@ -57,7 +57,7 @@ def with_fermions(
     return found._from({"normalisation": normalisation, **pair.content()}, fermions=True, written=True)
 
 
-class FermionPair:
+class FermionStates:
     """A `Given`. Its numbers are those of its vectors, and the Dirac spinors that were given."""
 
     def __init__(self, vectors: FourVectors, helicities: Sequence[int], spinors: Mapping[str, Any]) -> None:
@@ -70,6 +70,7 @@ class FermionPair:
         self.polarized = all(sign or leg in matrices.polarizations for leg, sign in self._gluons)
         self._has_ends = bool(self._given or helicities[0])
         self.irrational = False
+        self._mass: Scalar
         self.repaired: Any = vectors.repaired, {}
         if not self.polarized:
             return
@@ -193,7 +194,7 @@ class FermionPair:
             scales[leg] = pivot if sign > 0 else 1 / pivot
         return scales
 
-    def _checked_spinors(self, k: Sequence[Matrix]) -> dict[str, Spinor]:
+    def _checked_spinors(self, k: Sequence[Matrix]) -> Mapping[str, Spinor]:
         """As exact numbers, if they solve Dirac's equation as well as their digits allow."""
         prime, mass = self._vectors.prime, self._mass
         self._digits, tolerance = self._vectors.digits_beside(chain(*self._given.values()))
@@ -249,8 +250,8 @@ def _mass(vectors: FourVectors) -> tuple[Scalar, bool]:
         raise InputError(
             f"a fermion needs its mass, and mass_squared has no root modulo {prime}: give the mass"
         )
-    mass = int(fmpz(int(vectors.shell)).sqrtmod(prime))
-    return vectors.shell * 0 + min(mass, prime - mass), False
+    either = int(fmpz(int(vectors.shell)).sqrtmod(prime))
+    return vectors.shell * 0 + min(either, prime - either), False
 
 
 def _root(value: Scalar) -> Scalar:

@@ -43,6 +43,8 @@ class FourVectors:
         self.legs, self.prime = point.legs, point.prime
         self._rounded: Momenta | Spinors | None = None
         self.signs: Any = None
+        self.repaired: Any
+        self.shell: Scalar
         if isinstance(point, RoundedPoint) and isinstance(given := point._given, Momenta | Spinors):
             self._rounded, self.content, self.repaired = given, given.content(), given.repaired
             self.i, self.shell = I, rational(given.shell)

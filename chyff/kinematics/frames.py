@@ -21,7 +21,7 @@ from chyff.kinematics.field import Field, RoundedPointError
 from chyff.kinematics.four_vectors import FourVectors, same
 from chyff.kinematics.gaussian import parts, size
 from chyff.kinematics.givens import Convert, in_fractions
-from chyff.kinematics.invariants import Kinematics, Scalar, Word, channels
+from chyff.kinematics.invariants import Kinematics, Pair, Scalar, Word, channels
 from chyff.kinematics.numerals import numeral
 from chyff.kinematics.point import Point
 from chyff.kinematics.repair import I
@@ -63,6 +63,7 @@ class Frame:
         """The legs of negative energy, if the momenta are real; and those of an s_I that vanishes."""
         self.quarks = bool(self._marked(_QUARK))
         self.mass_squared = self._table[1, _MASS_SQUARED]
+        self.complex = any(self._table[leg, place] != 0 for leg in self._labels for place in (1, 3, 5, 7))
 
     def momenta(self, i: Scalar) -> list[Matrix]:
         def entry(leg: int, place: int) -> Scalar:
@@ -107,7 +108,11 @@ class _Framed:
         return self._vectors.shaken(stream)
 
     def tables(self, numbers: Any, convert: Convert, textbook: bool) -> Kinematics:
-        momenta, zero, frame = _matrices(numbers, self._vectors.signs, self._vectors.i), self._shell * 0, {}
+        momenta, zero, frame = (
+            _matrices(numbers, self._vectors.signs, self._vectors.i),
+            self._shell * 0,
+            dict[Pair, Scalar](),
+        )
         for leg, matrix in enumerate(momenta, 1):
             row = [*chain(*map(parts, chain(*matrix))), *(int(leg in marked) for marked in self._marks)]
             row.append(self._shell if leg in (1, self.legs) else 0)

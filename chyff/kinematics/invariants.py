@@ -47,8 +47,8 @@ class Kinematics:
         ek: Mapping[Pair, Scalar] | None = None,
         ee: Mapping[Pair, Scalar] | None = None,
         *,
-        lk: Mapping[int, Scalar] | Sequence[Scalar] | None = None,
-        le: Mapping[int, Scalar] | Sequence[Scalar] | None = None,
+        lk: Mapping[Any, Scalar] | Sequence[Scalar] | None = None,
+        le: Mapping[Any, Scalar] | Sequence[Scalar] | None = None,
         dirac: Mapping[Pair, Scalar] | None = None,
         frame: Mapping[Pair, Scalar] | None = None,
     ) -> None:

@@ -14,13 +14,14 @@ class FermionWeights(Weights):
 
     def tables(self, kinematics: Kinematics) -> Tables:
         dirac, legs = kinematics.dirac, kinematics.legs
-        tables = {f"ubar{k}": {(): dirac(1, k)} for k in range(4)}
+        tables = super().tables(kinematics)
+        tables |= {f"ubar{k}": {(): dirac(1, k)} for k in range(4)}
         tables |= {f"xi{k}": {(): dirac(legs, k)} for k in range(4)}
         # F0 to F7 are the entries of the two blocks, row by row.
         for k, place in enumerate((0, 1, 2, 0, 3, 4, 5, 3)):
-            entries = {(leg,): dirac(leg, place) for leg in range(2, legs)}
-            tables[f"F{k}"] = {key: -x if k % 4 == 3 else x for key, x in entries.items()}  # type: ignore[misc]
-        return super().tables(kinematics) | tables  # type: ignore[operator]
+            sign = -1 if k % 4 == 3 else 1
+            tables[f"F{k}"] = {(leg,): dirac(leg, place) * sign for leg in range(2, legs)}
+        return tables
 
     def function(self, source: Source, first: int, last: int) -> Callable[[Word], Scalar]:
         xi = [source.input(f"xi{k}") for k in range(4)]

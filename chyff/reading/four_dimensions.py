@@ -5,35 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from chyff.errors import InputError
 from chyff.kinematics.fermions import with_fermions
-from chyff.kinematics.field import Field, as_list
+from chyff.kinematics.field import as_list
 from chyff.kinematics.four_vectors import FourVectors, only_invariants
 from chyff.kinematics.frames import as_frame, incoming_legs
-from chyff.kinematics.masses import squared_mass
-from chyff.kinematics.sampling import SPLIT_METRIC, random_massive_momenta, random_spinors
-from chyff.kinematics.scalars import checked_legs, checked_prime
 from chyff.kinematics.signs import helicity_signs
-from chyff.reading.flavours import GLUON, quark_line
+from chyff.reading.flavours import GLUON, checked_line, quark_line
 from chyff.reading.keywords import PointOptions
 from chyff.reading.legs import pair_order, reordered, signs_or_zeros, spelled_order
 from chyff.reading.options import AnyPoint
 from chyff.reading.record import Record
 
 UNUSED_STATES = "a square makes its own states, so those of the point are not used: --helicities chooses some"
-
-
-def random_vectors(legs: int, seed: int, prime: int | None, mass: Any, mass_squared: Any) -> dict[str, Any]:
-    """The entries of a random point file: spinors or, with a mass, momenta in the metric +-+-."""
-    legs, prime = checked_legs(legs), None if prime is None else checked_prime(prime)
-    if square := squared_mass(mass, mass_squared, Field(None)):
-        momenta = random_massive_momenta(legs, seed, prime, Fraction(square))
-        return {"prime": prime, "metric": SPLIT_METRIC, "momenta": momenta, "mass_squared": square}
-    angles, squares = random_spinors(legs, seed, prime)
-    return {"prime": prime, "angles": angles, "squares": squares}
 
 
 def with_line_at_ends(
@@ -49,11 +35,7 @@ def with_line_at_ends(
         return record, bool(quarks)
     legs, codes = len(record.codes), record.codes
     line = quark_line(codes, record.incoming) if record.layout == "event" else _line_of_table(record, read)
-    if quarks is not None and quarks != (line is not None):
-        said = (
-            "all gluons, so they have no fermion pair" if quarks else "not all gluons: they have a quark line"
-        )
-        raise InputError(f"by their codes the particles are {said}")
+    checked_line(line, quarks)
     if line is None or line == (1, legs):
         return record, line is not None
     if options.reorder is not None:

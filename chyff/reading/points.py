@@ -77,6 +77,11 @@ def as_point(source: object, *, legs: int | None = None, **options: Any) -> Poin
     return announced(read(source, point_options(options, legs)))
 
 
+def needs_vectors(options: PointOptions) -> bool:
+    """Whether invariants are not enough, as for a fermion pair or a square."""
+    return options.square or (options.pair is not None and line_named(options.pair).has_spinors)
+
+
 def announced(reading: Reading) -> AnyPoint:
     """The point, after a warning for each note."""
     warn(*reading.notes)
@@ -173,11 +178,7 @@ def _adapted(point: AnyPoint, options: PointOptions) -> Reading:
         )
         if (1 + textbook) * square not in (point.mass_squared, -point.mass_squared):
             check_mass_agrees(point.mass_squared, square)
-    if (
-        options.square
-        or point._fermions
-        or (options.pair is not None and line_named(options.pair).has_spinors)
-    ):
+    if point._fermions or needs_vectors(options):
         return _from_its_vectors(point, options)
     anew = options.given.keys() & {"helicities", "prime", "digits", "reorder", "massless"}
     if options.loop and not point._loop:

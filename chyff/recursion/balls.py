@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from typing import TypeAlias
 
@@ -85,7 +85,7 @@ class BallBasis:
             gather(places, rules, labels[lanes], rows)
             return rows
 
-        return self._run(tape, self._table, len(labels), inputs)
+        return _run(tape, self._table, len(labels), inputs, self._threads)
 
     def changed(self, change: Callable[[NumberSource], NumberSource]) -> BallBasis:
         return BallBasis(change(self._source), True, self._limbs, self._threads)
@@ -138,23 +138,33 @@ class BallBasis:
             unused = np.zeros((len(some), len(CONSTANTS)), np.uint64)
             return np.hstack([unused, factors(some)])
 
-        return self._run(tape, table, lanes, inputs)
+        return _run(tape, table, lanes, inputs, self._threads)
 
-    def _run(
-        self, tape: ProductTape, table: Balls, lanes: int, inputs: Callable[..., NDArray[np.uint64]]
-    ) -> Balls:
-        from chyff.recursion.kernels import balls
 
-        outputs = np.empty((lanes, len(tape.outputs), table.shape[1]))
-        step = min(_LANES_IN_A_PIECE, LANES * -(-_PRODUCTS_IN_A_PIECE // (LANES * tape.products)))
+def tape_on_balls(tape: ProductTape, lanes: Sequence[Sequence[acb]], threads: int) -> list[acb]:
+    """The outputs of each lane in turn, from its inputs, to about 180 bits. Lanes may share their balls."""
+    different = {id(value): value for lane in lanes for value in lane}
+    place = {key: row for row, key in enumerate(different)}
+    rows = np.array([[place[id(value)] for value in lane] for lane in lanes], np.uint64)
+    outputs = _run(tape, rows_of(different.values(), 4), len(lanes), rows.__getitem__, threads)
+    return list(map(ball_of, outputs.tolist()))
 
-        def work(start: int) -> None:
-            registers = aligned_registers(tape.registers * LANES * (self._limbs + 1))
-            some = inputs(np.arange(start, min(start + step, lanes)))
-            balls.run(tape.code, tape.outputs, table, some, outputs[start : start + step], registers)
 
-        share(work, range(0, lanes, step), self._threads)
-        return outputs.reshape(-1, table.shape[1])
+def _run(
+    tape: ProductTape, table: Balls, lanes: int, inputs: Callable[..., NDArray[np.uint64]], threads: int
+) -> Balls:
+    from chyff.recursion.kernels import balls
+
+    outputs, limbs = np.empty((lanes, len(tape.outputs), table.shape[1])), table.shape[1] // 2
+    step = min(_LANES_IN_A_PIECE, LANES * -(-_PRODUCTS_IN_A_PIECE // (LANES * tape.products)))
+
+    def work(start: int) -> None:
+        registers = aligned_registers(tape.registers * LANES * (limbs + 1))
+        some = inputs(np.arange(start, min(start + step, lanes)))
+        balls.run(tape.code, tape.outputs, table, some, outputs[start : start + step], registers)
+
+    share(work, range(0, lanes, step), threads)
+    return outputs.reshape(-1, table.shape[1])
 
 
 @cache

@@ -28,10 +28,10 @@ class ScalarPair(Gluons):
 
     name, line_ends, cost = "scalar pair", True, 2.5
 
-    def __init__(self, source: NumberSource, starts: Word = (1,), ends: Word = ()) -> None:
-        """A source may have several labels for each end of the line, one for each of its states."""
-        self._starts, self._ends = starts, ends or (source.legs,)
-        super().__init__(source, bare=(*self._starts, *self._ends))
+    def __init__(self, source: NumberSource, last: int | None = None) -> None:
+        """`last` is n, for a source that has more labels than legs."""
+        self._last = last or source.legs
+        super().__init__(source, bare=(1, self._last))
         self._lines: dict[Word, list[Scalar]] = {}
         self._amputated: dict[Word, list[Scalar]] = {}
         self._kept: dict[tuple[Word, int | None], list[tuple[Scalar, slice]]] = {}
@@ -42,7 +42,7 @@ class ScalarPair(Gluons):
             source.ek(leg, 1)
 
     def amplitude(self, order: Word, varied: range = range(0)) -> Scalar:
-        source, root = self.source, next(k for k, leg in enumerate(order) if leg in self._ends)
+        source, root = self.source, order.index(self._last)
         value = source.dot(self._vertices(order[root + 1 :] + order[:root]), self._state(order[root]))
         return source.dot((value,), (source.minus_one,)) if len(order) % 2 else value
 
@@ -66,7 +66,7 @@ class ScalarPair(Gluons):
 
     def _vertices(self, word: Word) -> list[Scalar]:
         if word not in self._amputated:
-            place = next(k for k, leg in enumerate(word) if leg in self._starts)
+            place = word.index(1)
             self._amputated[word] = [self.source.dot(*zip(*x, strict=True)) for x in self._terms(word, place)]
         return self._amputated[word]
 
@@ -95,8 +95,8 @@ class FermionPair(ScalarPair):
 
     name, cost = "fermion", 4.0
 
-    def __init__(self, source: NumberSource, starts: Word = (1,), ends: Word = ()) -> None:
-        super().__init__(source, starts, ends)
+    def __init__(self, source: NumberSource, last: int | None = None) -> None:
+        super().__init__(source, last)
         self._fields: dict[Word, list[_Block]] = {}
 
     @classmethod

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chyff.kinematics.floats import METRIC, FloatPoints, Floats
+from chyff.kinematics.floats import METRIC, FloatPoints, Floats, Integers
 from chyff.kinematics.repair import step
 from chyff.kinematics.scalars import MAX_LEGS
 from chyff.lines import VECTORS, Line
@@ -81,7 +81,7 @@ class FloatKernels:
                 tapes = [self.tape(bool(has_pair), max(1, steps + level + more)) for more in (1, 0)]
                 values = self._twice(some, tapes, level)
                 good = values.errors <= _MARGIN * _AGREEMENT * self.accuracy * np.abs(values.values)
-                found.put(places[good], FloatValues(*(array[good] for array in values)))
+                found.put(places[good], FloatValues._make(array[good] for array in values))
                 if not len(places := places[~good]):
                     break
         return found
@@ -93,25 +93,28 @@ class FloatKernels:
         """That of a `HelicitySource` with so many steps of the repair."""
         raise NotImplementedError
 
+    def rows(self, points: FloatPoints) -> Floats:
+        return point_rows(points.momenta, points.helicities, points.shells, self.line != VECTORS)
+
     def value(self, tape: ProductTape, rows: Floats, level: int, second: bool) -> NDArray[np.complex128]:
-        """One for each row of `COLUMNS`."""
-        return run_floats(tape, rows, level, second)[:, 0]
+        """For each row of `COLUMNS`: the value, and then any numbers whose errors count as its own."""
+        return run_floats(tape, rows, level, second)
 
     def vanishing(self, points: FloatPoints) -> Any:
         """Where it is known to be 0."""
         return False
 
     def _twice(self, points: FloatPoints, tapes: list[ProductTape], level: int) -> FloatValues:
-        rows, roundings = _rows(points, self.line != VECTORS), np.zeros(len(points.momenta))
+        rows, roundings = self.rows(points), np.zeros(len(points.momenta))
         with np.errstate(all="ignore"):
-            values = self.value(tapes[0], rows, level, second=False)
-            size, other = np.abs(values), self.value(tapes[1], rows, level, second=True)
-            errors = _MARGIN * (np.abs(values - other) + 2**-48 * size)
+            first, other = (self.value(tapes[k], rows, level, second=bool(k)) for k in (0, 1))
+            values, size = first[:, 0], np.abs(first[:, 0])
+            errors = _MARGIN * (np.abs(first - other).sum(axis=1) + 2**-48 * size)
             # Near the ends of the range of doubles, both runs could lose the same digits.
             errors[~((size > 1e-200) & (size < 1e200))] = np.nan
             for momenta in _neighbours(points) if self.estimate else ():
                 rows[:, : momenta[0].size] = momenta.reshape(len(rows), -1)
-                change = np.abs(values - self.value(tapes[0], rows, level, second=False))
+                change = np.abs(values - self.value(tapes[0], rows, level, second=False)[:, 0])
                 roundings = np.maximum(roundings, _NEIGHBOURS_MARGIN * change)
         errors[~np.isfinite(roundings)] = np.nan
         zero = self.vanishing(points) & np.isfinite(values)  # but not at a pole
@@ -149,16 +152,21 @@ class FloatAmplitude(FloatKernels):
         return recursion.legs - np.abs(points.helicities.sum(axis=1)) < 2 * fewest
 
 
-def _rows(points: FloatPoints, bare: bool) -> Floats:
+def point_rows(momenta: Floats, helicities: Integers, shells: Floats, bare: bool) -> Floats:
     """The `COLUMNS` of each point."""
-    momenta, helicities = points.momenta, points.helicities * 1
+    helicities = helicities.copy()
     energy, x, y, z = np.moveaxis(momenta, 2, 0)
     forward = (z == 0) | ((energy > 0) == (z > 0))
     if bare:
         helicities[:, [0, -1]] = 0
     gauge = [_reference(momenta, forward, helicities == sign, sign) for sign in (-1, 1)]
     flags = [forward, ~forward & (x == 0) & (y == 0), helicities > 0]
-    return np.hstack([momenta.reshape(len(momenta), -1), *flags, points.shells[:, None], *gauge])
+    return np.hstack([momenta.reshape(len(momenta), -1), *flags, shells[:, None], *gauge])
+
+
+def column_starts(rows: Floats) -> dict[str, int]:
+    legs = (rows.shape[1] - 9) // 7
+    return dict(zip(COLUMNS, accumulate([0, 4 * legs, legs, legs, legs, 1]), strict=True))
 
 
 def _reference(momenta: Floats, forward: Any, chosen: Any, sign: int) -> Floats:
@@ -195,8 +203,7 @@ def run_floats(tape: ProductTape, rows: Floats, level: int, second: bool) -> NDA
     """A row of outputs for each row of `COLUMNS`. Level 0 is in doubles, and 1 in double-doubles."""
     from chyff.recursion.kernels import floats
 
-    legs = (rows.shape[1] - 9) // 7
-    starts = dict(zip(COLUMNS, accumulate([0, 4 * legs, legs, legs, legs, 1]), strict=True))
+    starts = column_starts(rows)
     fixed = {"zero": 0, "nudge": 0, "one": 1, "half": 0.5, "minus_one": -1, "minus_half": -0.5, "i": 1j}
     constants, columns = np.zeros(len(tape.inputs), complex), np.full(len(tape.inputs), -1)
     for k, (name, place) in enumerate(tape.inputs):

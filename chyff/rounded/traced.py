@@ -152,12 +152,13 @@ class HelicitySource(Recorder):
         self._gauge = [self._gauge_spinors(0), self._gauge_spinors(1)]
         self._k: dict[int, Vector] = {}
         self._weights: dict[int, tuple[TracedSum, TracedSum]] = {}
-        for leg, row in enumerate(self._repaired(steps), 1):
+        self._rows = self._repaired(steps)
+        for leg, row in enumerate(self._rows, 1):
             if bare and leg in (1, legs):
                 self._k[leg] = self._massive(row)
                 continue
             forward, backward, plus = (self._given(name, leg - 1) for name in ("forward", "backward", "plus"))
-            angle, square, scale, pivot = _spinors(row, self._i, forward, backward)
+            angle, square, scale, pivot = spinors_of(row, self._i, forward, backward)
             scale = scale * scale / pivot if textbook else scale * scale
             self._k[leg], self._weights[leg] = [(angle, square)], (plus / scale, (1 - plus) * scale)
         products, sums, inverses = cache(self._kk), cache(self._s), cache(self._propagator)
@@ -178,8 +179,11 @@ class HelicitySource(Recorder):
     def traced(self, number: int) -> TracedSum:
         return TracedSum(self, [number], [self.one])
 
-    def give_polarizations(self, line: Line | None) -> None:
-        """Make `ek` and `ee`. Each ε is |a⟩[b| for either helicity, since one of its two weights is 0."""
+    def give_polarizations(self, line: Line | None) -> dict[int, Vector]:
+        """Make `ek` and `ee` from the ε, and return those.
+
+        Each ε is |a⟩[b| for either helicity, since one of its two weights is 0.
+        """
         (q, _), (r, _), e = *self._gauge, dict[int, Vector]()
         for leg, (plus, minus) in self._weights.items():
             [(angle, square)], chosen = self._k[leg], self._given("plus", leg - 1)
@@ -193,6 +197,7 @@ class HelicitySource(Recorder):
         )
         tables = tables if line is None else line.tables(tables)
         vars(self).update(ek=lambda i, j: tables.ek(i, j).value, ee=lambda i, j: tables.ee(i, j).value)
+        return e
 
     def cone(self, word: Word) -> Cone:
         return self._cones(tuple(sorted(word)))
@@ -275,7 +280,7 @@ def _sum(a: TracedSpinor, b: TracedSpinor) -> TracedSpinor:
     return TracedSpinor.of(a.upper + b.upper, a.lower + b.lower)
 
 
-def _spinors(
+def spinors_of(
     k: list[TracedSum], i: TracedSum, forward: TracedSum, backward: TracedSum
 ) -> tuple[TracedSpinor, TracedSpinor, TracedSum, TracedSum]:
     """λ and λ̃ from the larger of E ± z; the factor t with t·λ = (E+z, x+iy), as the manual has it; and E+z.

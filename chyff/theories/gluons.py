@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from chyff.formula.nodes import Formula, Local
 from chyff.formula.sub_words import written_out
 from chyff.independent import berends_giele, dirac, half_ladders, klt
 from chyff.integrands.blocks import ParkeTaylor, PartialPfaffian, ReducedPfaffian
+from chyff.integrands.expression import Integrand
 from chyff.integrands.fermions import FermionPfaffian
 from chyff.kinematics.invariants import Kinematics, Scalar, Word
 from chyff.ladders.fermions import FermionWeights
@@ -33,7 +35,8 @@ class GluonLadders(HalfLadders):
 
     weights: Weights = field(default_factory=VectorWeights)
 
-    polarized, half, cost, has_kernels = True, ReducedPfaffian(), 8, True
+    half: ClassVar[Integrand] = ReducedPfaffian()
+    polarized, cost, has_kernels = True, 8, True
 
     def formula(self, order: Word, alone: bool = False) -> Formula:
         if alone and len(order) <= _MOST_LEGS_WRITTEN_OUT:

@@ -1,0 +1,1 @@
+"""Squares of amplitudes, summed over colours and helicities."""
