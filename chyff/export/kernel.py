@@ -6,7 +6,7 @@ twenty gluons would keep a compiler busy for minutes. A double copy runs one tap
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import combinations, permutations, product
 from math import factorial
 from string import Template
@@ -79,25 +79,26 @@ def _sides(recursion: Recursion, places: NumberSource) -> list[tuple[Recursion, 
     return [(left, seen), (right, places)]
 
 
-def _place(name: str, i: int, j: int, legs: int) -> int:
+def _place(name: str, pair: Sequence[int], legs: int) -> int:
     """Of a dot product in the table."""
+    i, j = pair
     return len(_CONSTANTS) + 2 * legs * (i - 1 + legs * (name != "kk")) + j - 1 + legs * (name == "ee")
 
 
 def _places(legs: int) -> Kinematics:
     labels = range(1, legs + 1)
     pairs = {"kk": combinations, "ek": permutations, "ee": combinations}
-    tables = {name: {x: _place(name, *x, legs) for x in of(labels, 2)} for name, of in pairs.items()}
-    return Kinematics(legs, **tables)
+    kk, ek, ee = ({x: _place(name, x, legs) for x in of(labels, 2)} for name, of in pairs.items())
+    return Kinematics(legs, kk, ek, ee)
 
 
 def _view(seen: NumberSource) -> list[int]:
     """For each place of the table, the one that stands in for it. No tape reads a k_i·ε_j as such."""
     legs = seen.legs
-    view = [0] * (_place("ee", legs, legs, legs) + 1)
+    view = [0] * (_place("ee", (legs, legs), legs) + 1)
     for name, pair in product(("kk", "ek", "ee"), permutations(range(1, legs + 1), 2)):
         place = getattr(seen, name)(*pair)
-        view[_place(name, *pair, legs)] = _CONSTANTS.index(place) if place in _CONSTANTS else place
+        view[_place(name, pair, legs)] = _CONSTANTS.index(place) if place in _CONSTANTS else place
     return view
 
 
@@ -107,7 +108,7 @@ def _polarized_legs(sides: list[tuple[ProductTape, list[int]]], legs: int) -> in
         x.legs[0]
         for tape, view in sides
         for x in tape.inputs
-        if x.name == "ek" and view[_place("ek", x.legs[0], x.legs[1], legs)] >= len(_CONSTANTS)
+        if x.name == "ek" and view[_place("ek", x.legs, legs)] >= len(_CONSTANTS)
     }
     return sum(1 << leg - 1 for leg in read)
 
@@ -116,9 +117,9 @@ def _tables(number: int, tape: ProductTape, view: list[int], legs: int) -> str:
     constants, sums = NumberSource(_places(legs)), list[int]()
     for register, wanted in sorted(enumerate(tape.inputs), key=lambda entry: entry[1].name != "propagator"):
         if wanted.name in ("s", "propagator"):
-            terms = [_place("kk", i, j, legs) for i, j in combinations(channel(wanted.legs, legs), 2)]
+            terms = [_place("kk", pair, legs) for pair in combinations(channel(wanted.legs, legs), 2)]
         elif wanted.legs:
-            terms = [_place(wanted.name, wanted.legs[0], wanted.legs[1], legs)]
+            terms = [_place(wanted.name, wanted.legs, legs)]
         else:
             terms = [_CONSTANTS.index(wanted.of(constants))]
         sums += [len(terms) or 1, register, *(terms or [0])]

@@ -65,9 +65,7 @@ class FloatRows(NamedTuple):
     def moved(self, orders: NDArray[np.intp]) -> FloatRows:
         """With an order of the rows, counted from 0, for each point or for all."""
         points = np.arange(len(self.momenta))[:, None]
-        return FloatRows(
-            self.momenta[points, orders], *(x if x is None else x[points, orders] for x in self[1:])
-        )
+        return FloatRows._make(x if x is None else x[points, orders] for x in self)
 
 
 class FloatReading(NamedTuple):
