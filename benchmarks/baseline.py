@@ -18,13 +18,15 @@ from chyff import Point
 
 
 @cache
-def library() -> Any:
+def library(name: str = "recursion") -> Any:
+    """A C file of this folder, compiled."""
     with tempfile.TemporaryDirectory() as folder:
-        built = Path(folder) / "recursion.so"
-        source = Path(__file__).with_name("recursion.c")
+        built = Path(folder) / f"{name}.so"
+        source = Path(__file__).with_name(f"{name}.c")
         subprocess.run(["cc", "-O3", "-shared", "-fPIC", source, "-o", built], check=True)
         loaded = ctypes.CDLL(str(built))
-    loaded.amplitude.restype = ctypes.c_uint64
+    if name == "recursion":
+        loaded.amplitude.restype = ctypes.c_uint64
     return loaded
 
 

@@ -1,4 +1,4 @@
-"""`make demo`: a formula, a large exact job, a collider event and a check, each by its command."""
+"""`make demo`: formulas, a large integral, a large exact job, a collider event and a check."""
 
 import shlex
 import subprocess
@@ -8,6 +8,11 @@ import time
 from pathlib import Path
 
 import numpy as np
+
+from chyff import integral
+
+HIGHER_POLES = "PT(1,2,3,4)*PT(5,6,7,8)*PT(1,2,4,3,5,7,6,8)"
+LARGE = "PT(1,2,3,4,5,6,7,8,9)*PT(10,11,12)*PT(1,2,3,4,6,5,7,8,9,10,12,11)*(z(3,7)*z(4,8)/(z(3,4)*z(7,8)))^2"
 
 # Six gluons as a generator prints them: E, x, y, z in GeV, with the beams coming in.
 EVENT = """\
@@ -46,10 +51,21 @@ with tempfile.TemporaryDirectory() as folder:
     print("== A formula: the four-gluon BCJ numerator, with s_ij = k_i.k_j")
     chyff("numerator 4", folder)
 
-    print("\n== A large exact job: every twelve-gluon numerator, modulo a 50-bit prime", flush=True)
+    print("\n== The paper's method: a formula from modular probes of reduction matrices", flush=True)
+    print(f">>> chyff.integral(8, {HIGHER_POLES!r})")
+    formula = integral(8, HIGHER_POLES)
+    print(*(line for line in str(formula).splitlines() if not line.startswith("#")), sep="\n")
+    print(f"reconstructed from {formula.probes:,} probes")
+
+    print("\n== A large integral: twelve legs with higher poles, modulo a 50-bit prime", flush=True)
     chyff("point 12 --prime 1125899906842597 -o point.json", folder)
-    job = "numerator 12 --at point.json --all --format npy -o all.npy"
+    job = f'integral 12 "{LARGE}" --at point.json'
     chyff(job, folder, show=False)  # the first run ever compiles the kernels
+    print(f"a sum over 362,880 solutions in {chyff(job, folder):.1f} s, starting Python included")
+
+    print("\n== A large exact job: every twelve-gluon numerator, at the same point", flush=True)
+    job = "numerator 12 --at point.json --all --format npy -o all.npy"
+    chyff(job, folder, show=False)
     seconds = chyff(job, folder)
     print(
         f"{len(np.load(Path(folder) / 'all.npy')):,} numerators in {seconds:.1f} s, starting Python included"

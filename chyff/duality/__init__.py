@@ -1,5 +1,7 @@
 """The paper's method over F_p: scattering equations, local duality, reduction matrices, prepared forms.
 
+`increasing_trees`, `TreeVector` and `TreeOperators` have the reduction matrices in closed form.
+
 >>> from chyff import Point
 >>> point = Point(4, {(1, 2): 3, (1, 3): 5}, prime=2**31 - 1)
 >>> z2, z0 = variables(point)

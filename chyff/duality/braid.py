@@ -17,6 +17,7 @@ from chyff.duality.paths import trees_from_paths
 from chyff.duality.trees import Block, TreeVector, boxed, scaled
 from chyff.errors import InputError
 from chyff.kinematics.invariants import Pair, Scalar, Word
+from chyff.kinematics.point import Point
 
 
 class InvariantTable(Protocol):
@@ -39,19 +40,24 @@ class TreeOperators:
 
     >>> import chyff
     >>> point = chyff.Point(5, {(1, 2): 2, (1, 3): 3, (2, 3): 5, (2, 4): 7, (3, 4): 11})
-    >>> operators = TreeOperators(point.kinematics())
-    >>> [int(x) for x in operators.apply({1, 2}, np.array([1, 0], object), axes=(3,))]
-    [7, -3]
-    >>> vector = operators.times_ratio(operators.start(), (1, 2), (2, 4))
-    >>> weight = "PT(1,2,3,4,5) * z(1,2)*z(4,5)/(z(2,4)*z(1,5))"
-    >>> -vector[{2: 1, 3: 2}] == chyff.integral(5, f"{weight} * PT(1,2,3,5,4)", at=point)
-    True
+    >>> operators = TreeOperators(point)
+    >>> column = operators.apply({1, 2}, np.array([1, 0], object), axes=(3,))
+    >>> column  # s12 + s23 and -s13, for the parents 1 and 2 of leg 3
+    array([Fraction(7, 1), Fraction(-3, 1)], dtype=object)
+    >>> operators.solve({1, 2}, column, axes=(3,))
+    array([Fraction(1, 1), Fraction(0, 1)], dtype=object)
+    >>> operators.apply({1, 3}, column, axes=(3,))
+    Traceback (most recent call last):
+    chyff.errors.InputError: a set has two or more legs from 1 to 4 that are no axes, not [1, 3]
     """
 
-    def __init__(self, point: InvariantTable, propagator: Callable[[Word], Scalar] | None = None) -> None:
+    def __init__(
+        self, point: Point | InvariantTable, propagator: Callable[[Word], Scalar] | None = None
+    ) -> None:
         """`propagator` stands in for 1/s_I. With 1/(s_I + c), `solve` inverts Ω_S + c."""
-        self.point, self.b = point, point.legs - 1
-        self._propagator = propagator or (lambda legs: point.one / point.s(legs))
+        self.point = table = point.kinematics() if isinstance(point, Point) else point
+        self.b = point.legs - 1
+        self._propagator = propagator or (lambda legs: table.one / table.s(legs))
         self._propagators: dict[frozenset[int], Scalar] = {}
 
     def propagator(self, legs: Iterable[int]) -> Scalar:
@@ -67,11 +73,24 @@ class TreeOperators:
 
     def apply(self, group: set[int], x: Block, axes: Word) -> Block:
         """Ω_S x, for the set S = `group`."""
-        return self._apply(group, _alone(x, axes), axes)[0]
+        return self._apply(group, self._alone(group, x, axes), axes)[0]
 
     def solve(self, group: set[int], y: Block, axes: Word) -> Block:
         """Ω_S⁻¹ y. ZeroDivisionError where it needs an s_I that vanishes."""
-        return self._solve(group, _alone(y, axes), axes)[0]
+        return self._solve(group, self._alone(group, y, axes), axes)[0]
+
+    def _alone(self, group: set[int], block: Block, axes: Word) -> Block:
+        """The stack of one block. InputError if the set, the block and the axes do not fit together."""
+        if len(set(axes) & set(range(1, self.b))) < len(axes):
+            raise InputError(f"the axes are different legs from 1 to {self.b - 1}, not {axes}")
+        if len(group) < 2 or not group <= {*self.parents(axes), self.b}:
+            raise InputError(
+                f"a set has two or more legs from 1 to {self.b} that are no axes, not {sorted(group)}"
+            )
+        shape = tuple(range(self.b - 1 - len(axes), self.b - 1))
+        if axes and np.shape(block)[: len(axes)] != shape:
+            raise InputError(f"a block with the axes {axes} has the shape {shape}, not {np.shape(block)}")
+        return np.asarray(block, object)[None] if axes else boxed(block)
 
     def _apply(self, group: set[int], x: Block, axes: Word) -> Block:
         """On a stack of blocks. Those of the next axis that meet one operator are stacked in their turn."""
@@ -113,7 +132,7 @@ class TreeOperators:
         """Σ_k Ω_pk x_k, over the parents k at these places of the first axis, which is that of leg p."""
         parents = self.parents(axes)
         terms = (self._apply({axes[0], parents[k]}, x[:, at], axes[1:]) for at, k in enumerate(places))
-        return reduce(add, terms)[:, None]
+        return reduce(add, terms)[:, None] if places else boxed(self.point.zero)
 
     def _split(self, group: set[int], axes: Word) -> tuple[list[int], list[int]]:
         """The places along the first axis of the parents inside the group, and of those outside."""
@@ -125,6 +144,14 @@ class TreeOperators:
 
         In an order that starts with r and d, the operators on the other axes obey
         Ω_dr : Ω_rb : Ω_bd = σ_dr : σ_rb : σ_bd. So the reduction matrix of the ratio is Ω_below⁻¹ Ω_above.
+
+        >>> import chyff
+        >>> point = chyff.Point(5, {(1, 2): 2, (1, 3): 3, (2, 3): 5, (2, 4): 7, (3, 4): 11})
+        >>> operators = TreeOperators(point)
+        >>> vector = operators.times_ratio(operators.start(), (1, 2), (2, 4))
+        >>> weight = "PT(1,2,3,4,5) * z(1,2)*z(4,5)/(z(2,4)*z(1,5))"
+        >>> -vector[{2: 1, 3: 2}] == chyff.integral(5, f"{weight} * PT(1,2,3,5,4)", at=point)
+        True
         """
         corners, sign = triangle(above, below, self.b)
         vector = vector.reordered(tuple(sorted(corners, key=vector.order.index)))
@@ -162,11 +189,6 @@ def triangle(above: Pair, below: Pair, b: int) -> tuple[set[int], int]:
     return corners - {b}, 1 if above[1] == below[0] or below[1] == above[0] else -1
 
 
-def _alone(block: Block, axes: Word) -> Block:
-    """The stack of one block."""
-    return block[None] if axes else boxed(block)
-
-
 def _stacked(operator: Callable[..., Block], group: set[int], x: Block, axes: Word) -> Block:
     """The operator of the next axis, on every block of the first axis in a stack."""
-    return operator(group, x.reshape(-1, *x.shape[2:]), axes[1:]).reshape(x.shape)
+    return operator(group, x.reshape(-1, *x.shape[2:]), axes[1:]).reshape(x.shape) if x.size else x

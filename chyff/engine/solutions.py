@@ -17,7 +17,7 @@ class Solutions:
     """The algebra of functions on the (n-3)! solutions at one point. Pass it as `at=`.
 
     It is built on first use, for each prime that is needed, and then shared with its Pfaffians by every
-    later call that uses the paper's method. A copy made by pickling keeps the point alone. `point` is
+    later call for which it is the faster route. A copy made by pickling keeps the point alone. `point` is
     anything that `as_point` reads, and InputError says what is wrong with it.
 
     >>> import chyff
