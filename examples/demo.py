@@ -61,7 +61,7 @@ with tempfile.TemporaryDirectory() as folder:
     chyff("point 12 --prime 1125899906842597 -o point.json", folder)
     job = f'integral 12 "{LARGE}" --at point.json'
     chyff(job, folder, show=False)  # the first run ever compiles the kernels
-    print(f"a sum over 362,880 solutions in {chyff(job, folder):.1f} s, starting Python included")
+    print(f"vectors of 362,880 trees, in {chyff(job, folder):.1f} s, starting Python included")
 
     print("\n== A large exact job: every twelve-gluon numerator, at the same point", flush=True)
     job = "numerator 12 --at point.json --all --format npy -o all.npy"

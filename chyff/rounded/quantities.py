@@ -47,7 +47,8 @@ def _on_balls(chosen: Plan, run: Run) -> Callable[[Kinematics], list[acb]]:
     if chosen.method == "recursion":
         return partial(recursion_on_balls, chosen.quantity.recursion)
     if chosen.trees:
-        return partial(closed_form(chosen.quantity), recursion=recursion_on_balls)
+        progress = run.progress if chosen.quantity.legs >= _SLOW_LEGS else None
+        return partial(closed_form(chosen.quantity), recursion=recursion_on_balls, progress=progress)
     return SolutionSum(chosen.quantity, run)
 
 

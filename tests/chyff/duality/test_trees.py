@@ -69,3 +69,25 @@ def test_what_is_no_triangle_or_tree_is_refused():
     for tree in [{2: 3, 3: 2}, {2: 1}, {1: 2, 2: 3, 3: 1}, {2: 1, 3: 1, 4: 1}]:
         with pytest.raises(InputError, match="not the parent"):
             vector[tree]
+
+
+def test_the_operators_of_a_triangle_add_up_to_zero():
+    operators, block = TreeOperators(chyff.point(6)), np.arange(6).reshape(2, 3)
+    sides = [operators.apply(side, block, (2, 4)) for side in ({1, 3}, {3, 5}, {1, 5})]
+    assert all(side.any() for side in sides) and not sum(sides).any()
+    assert not operators.apply({1, 3, 5}, block, (2, 4)).any()
+
+
+@pytest.mark.parametrize(
+    ("group", "shape", "axes", "cause"),
+    [
+        ({1, 3}, (2, 3), (2, 2), "different legs"),
+        ({1, 3}, (2, 3), (2, 5), "different legs"),
+        ({1}, (2, 3), (2, 4), "two or more legs"),
+        ({1, 6}, (2, 3), (2, 4), "two or more legs"),
+        ({1, 3}, (3, 2), (2, 4), "has the shape"),
+    ],
+)
+def test_a_set_or_a_block_that_does_not_fit_the_axes_is_refused(group, shape, axes, cause):
+    with pytest.raises(chyff.InputError, match=cause):
+        TreeOperators(chyff.point(6)).solve(group, np.ones(shape, object), axes)
