@@ -1,5 +1,6 @@
 """The commands, their flags and their help. Each imports the library only when it runs."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -20,13 +21,15 @@ from chyff.cli.flags import (
     Seed,
     grouped,
     point_flag,
+    text,
 )
+from chyff.cli.help import Command, Commands
 from chyff.cli.kernel import kernel
-from chyff.cli.listings import ListingCommand
 from chyff.cli.running import RunFlags
 from chyff.reading.keywords import PointOptions
 
 app = typer.Typer(
+    cls=Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -34,8 +37,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-
-Expression = Annotated[str, Argument(show_default=False)]
+command = partial(app.command, cls=Command)
 
 
 def _version(wanted: bool) -> None:
@@ -50,22 +52,23 @@ def top(
         bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Exact tree-level amplitudes and BCJ numerators, from CHY integrals over finite fields.
+    """Exact scattering amplitudes and BCJ numerators, from CHY integrals over finite fields.
 
     Here s_ij = k_i·k_j, without a factor 2. With --at a command prints a value, which is exact if the point
     is, and without it a formula. The exit status is 1 for a check that fails, and 2 for bad input or a pole.
+    Each command has a --help of its own, with examples.
     """
 
 
 for _command in numerators.COMMANDS:
-    app.command(cls=ListingCommand)(_command)
+    command()(_command)
 
 
-@app.command(cls=ListingCommand)
+@command()
 @grouped
 def amplitude(
     legs: Legs,
-    theory: Expression,
+    theory: Annotated[str, text("THEORY", "One of those above.")],
     order: Annotated[
         list[str] | None,
         Option(metavar="LEGS", help="A colour order; twice for two. Each defaults to 1,…,N."),
@@ -105,7 +108,7 @@ def amplitude(
 
     \b
     chyff amplitude 5 biadjoint --order 1,2,3,4,5 --order 1,3,2,4,5
-    chyff amplitude 6 yang-mills --at events.lhe --event 9 --helicities ppmmpp
+    chyff amplitude 5 yang-mills --at events.lhe --event 2 --helicities ppmmp
     chyff amplitude 4 gravity --pair scalar
     chyff amplitude 5 gravity --loop maximal --loop gluon --at point.json
     chyff amplitude 5 open-string --weight 8 --at point.json
@@ -117,11 +120,11 @@ def amplitude(
     actions.compute("amplitude", legs, theory, at=at, where=where, output=output, run=run, **choice)
 
 
-@app.command(cls=ListingCommand)
+@command()
 @grouped
 def integral(
     legs: Legs,
-    integrand: Expression,
+    integrand: Annotated[str, text("INTEGRAND", "An expression, in quotes.")],
     loop: Annotated[
         bool,
         Option(
@@ -150,11 +153,11 @@ def integral(
     actions.compute("integral", legs, integrand, at=at, where=where, output=output, run=run, **choice)
 
 
-@app.command(cls=ListingCommand)
+@command()
 @grouped
 def residue(
     legs: Legs,
-    function: Expression,
+    function: Annotated[str, text("FUNCTION", "An expression, in quotes.")],
     method: Method = "auto",
     at: At = None,
     *,
@@ -172,11 +175,11 @@ def residue(
     actions.compute("residue", legs, function, method=method, at=at, where=where, output=output, run=run)
 
 
-@app.command(cls=ListingCommand)
+@command()
 @grouped
 def matrix(
     legs: Legs,
-    q: Expression,
+    q: Annotated[str, text("Q", "An expression, in quotes.")],
     method: Method = "auto",
     at: At = None,
     *,
@@ -196,10 +199,10 @@ def matrix(
     actions.compute("matrix", legs, q, method=method, at=at, where=where, output=output, run=run)
 
 
-@app.command()
+@command()
 @grouped
 def local_residue(
-    function: Expression,
+    function: Annotated[str, text("FUNCTION", "An expression, in quotes.")],
     ideal: Annotated[str, Option(metavar="POLYNOMIALS", help="Homogeneous, one for each variable.")],
     variables: Annotated[str, Option(metavar="NAMES", help="Any other symbol is a parameter.")],
     output: OutputFlags,
@@ -215,7 +218,7 @@ def local_residue(
     actions.local_residue(function, ideal, variables, output, run)
 
 
-@app.command()
+@command()
 def point(
     legs: Legs,
     prime: Annotated[
@@ -228,7 +231,13 @@ def point(
     seed: Seed = 0,
     output: Output = None,
 ) -> None:
-    """Write a random point file."""
+    """Write a random point file.
+
+    \b
+    chyff point 6 -o point.json
+    chyff point 12 --prime 2147483647 --seed 7 -o modular.json
+    chyff point 5 --helicities mmppp --mass 3/2 -o massive.json
+    """
     from chyff.cli.output import Destination
 
     destination = Destination(OutputFlags(output, "json"))
@@ -238,7 +247,7 @@ def point(
     destination.write(made.to_json())
 
 
-@app.command("eval", cls=ListingCommand)
+@command("eval")
 @grouped
 def evaluate(
     file: ResultFile,
@@ -250,23 +259,30 @@ def evaluate(
     where: PointOptions,
     output: OutputFlags,
 ) -> None:
-    """The value of a saved result at the point of --at."""
+    """The value of a saved result at the point of --at.
+
+    \b
+    chyff eval n6.json --at point.json --order 1,3,2,4,5,6
+    """
     from chyff.cli import actions
 
     actions.evaluate(file, order, dimension, seed, at, where, output)
 
 
-@app.command()
+@command()
 def verify(file: ResultFile, seed: Seed = 0) -> None:
     """Check a saved result; exit 1 if it is wrong.
 
-    Numerators and bi-adjoint, Yang-Mills and gravity amplitudes are compared with Berends-Giele recursion at
-    fresh points, and other results with their direct evaluation.
+    It is compared at fresh points with a route of its own, which the answer names: Berends-Giele recursion,
+    Feynman rules or unitarity cuts where there is one, and else its direct evaluation.
+
+    \b
+    chyff verify n6.json
     """
     _report(chyff.verify(chyff.load(file), seed=seed))
 
 
-@app.command()
+@command()
 def export(
     file: ResultFile,
     output: Output = None,
@@ -275,13 +291,17 @@ def export(
         Option(metavar="NAME", help="text (the default), latex, mathematica, form, python, c or json."),
     ] = None,
 ) -> None:
-    """Write a saved result in another language."""
+    """Write a saved result in another language.
+
+    \b
+    chyff export n6.json --format latex -o n6.tex
+    """
     from chyff.cli.output import Destination
 
     Destination(OutputFlags(output, format), file, default="text").result(chyff.load(file))
 
 
-@app.command()
+@command()
 def compare(
     file: ResultFile,
     expression_file: Annotated[Path, Argument(help="An expression as text, or another saved result.")],
@@ -290,19 +310,22 @@ def compare(
     """Compare a saved result with an expression.
 
     The exit status is 1 unless they are equal. A constant factor, or the convention s = 2k·k, is named.
+
+    \b
+    chyff compare n6.json mine.txt
     """
     from chyff.reading.text import read_text
     from chyff.results.storage import FORMAT, MAX_BYTES, VALUE_FORMAT, from_json
 
-    result, text = chyff.load(file), read_text(expression_file, max_bytes=MAX_BYTES)
-    saved = any(f'"{name}"' in text for name in (FORMAT, VALUE_FORMAT))
-    _report(chyff.compare(result, from_json(text, expression_file) if saved else text, seed=seed))
+    result, written = chyff.load(file), read_text(expression_file, max_bytes=MAX_BYTES)
+    saved = any(f'"{name}"' in written for name in (FORMAT, VALUE_FORMAT))
+    _report(chyff.compare(result, from_json(written, expression_file) if saved else written, seed=seed))
 
 
-app.command()(kernel)
+command()(kernel)
 
 
-@app.command("run")
+@command("run")
 @grouped
 def run_job(
     file: Annotated[Path, Argument(metavar="JOB", help="A TOML file of tasks.", show_default=False)],
@@ -316,6 +339,11 @@ def run_job(
 
     A task is an analytic result, or a scan over many points. Finished work is kept in JOB.store, unless
     --store names another file, and a second run skips it. Paths are relative to the job file.
+
+    \b
+    chyff run job.toml --workers 4
+
+    where job.toml holds:
 
     \b
     [[task]]

@@ -31,6 +31,11 @@ Output = Annotated[
 ]
 
 
+def text(name: str, help: str) -> Any:
+    """An argument that is a name or an expression."""
+    return Argument(metavar=name, help=help, show_default=False)
+
+
 def point_flag(name: str) -> Any:
     """The flag of one of the `PointOptions`."""
     flag = POINT_FLAGS[name]

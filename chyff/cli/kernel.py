@@ -2,14 +2,14 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from chyff.cli.flags import Legs, Output, OutputFlags
+from chyff.cli.flags import Legs, Output, OutputFlags, text
 
 
 def kernel(
     legs: Legs,
-    theory: Annotated[str, Argument(show_default=False)],
+    theory: Annotated[str, text("THEORY", "Such as yang-mills.")],
     order: Annotated[
         list[str] | None,
         Option(metavar="LEGS", help="A colour order; twice for two. Each defaults to 1,…,N."),

@@ -53,7 +53,7 @@ def numerator(
     \b
     chyff numerator 6 -o n6.json
     chyff numerator 5 --at point.json --order 1,3,2,4,5
-    chyff numerator 12 --at point.json --all --format npy -o all.npy
+    chyff numerator 9 --at point.json --prime 2147483647 --all --format npy -o all.npy
     chyff numerator 6 --form local --graph "[[3,[1,5]],[4,2]]" --expand
     chyff numerator 5 --loop maximal
     """

@@ -21,49 +21,61 @@ class _Arguments(argparse.ArgumentParser):
         self.exit(2, f"{PROGRAM}: {message}; see --help\n")
 
 
-def read_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+_EXAMPLES = """examples:
+  python -m reconstruct huge.txt --apart -o short.m
+  python -m reconstruct equations.kira --solve --wanted 'f[2,1]' --format rules -o table.m
+  python -m reconstruct amplitude.m --rules table.m --collect f --set 'd=4-2*eps' --series eps 0
+
+The exit status is 0 on success, and 2 for bad input or a job past a limit."""
+
+
+def _parser() -> _Arguments:
     parser = _Arguments(
         prog="python -m reconstruct",
+        usage="%(prog)s FILE [OPTIONS]",
         description="Simplify a rational expression, or solve a linear system, exactly.",
-        epilog="The exit status is 0 on success, and 2 for bad input or a job past a limit.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     add = parser.add_argument
     add("file", metavar="FILE", help="what SymPy, Mathematica, FORM, Fermat or Singular printed; - for stdin")
-    add("--apart", action="store_true", help="write each result as partial fractions")
-    add(
-        "--apart-in", metavar="VARIABLE", help="write each result as partial fractions in this variable alone"
-    )
-    add("--series", nargs=2, metavar=("PARAMETER", "ORDER"), help="expand up to and including this power")
-    add(
-        "--solve",
-        action="store_true",
-        help="FILE is a linear system in Kira's format for user-defined systems",
-    )
+    add("--variables", metavar="NAMES", help="such as x,y; by default, the names in FILE")
+
+    add = parser.add_argument_group("linear systems and their tables").add_argument
+    add("--solve", action="store_true", help="FILE is a linear system, in Kira's user-defined format")
     add(
         "--wanted",
         action="append",
         metavar="UNKNOWNS",
         help="solve for these only, such as 'f[2,1],f[1,2]', or for those in a file",
     )
-    add(
-        "--rules", action="append", metavar="TABLE", help="put in the rules of this file, such as a reduction"
-    )
+    add("--rules", action="append", metavar="TABLE", help="put in this file's rules, such as a reduction")
     add("--set", action="append", metavar="NAME=VALUE", help="then substitute, as in 'd=4-2*eps'")
     add("--collect", action="append", metavar="NAME", help="give the coefficient of each NAME[...]")
-    add("--variables", metavar="NAMES", help="such as x,y; by default, the names in FILE")
-    add("--format", choices=FORMATS, help="by default text, or what the suffix of the output suggests")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--apart", action="store_true", help="write each result as partial fractions")
+    add("--apart-in", metavar="VARIABLE", help="the same, in this variable alone")
+    add("--series", nargs=2, metavar=("PARAMETER", "ORDER"), help="expand up to and including this power")
+    add(
+        "--format",
+        choices=FORMATS,
+        metavar="NAME",
+        help=f"{', '.join(FORMATS)}; by default text, or what the suffix of the output suggests",
+    )
     add("-o", "--output", metavar="PATH", help="write to this file, whole or not at all")
+
+    add = parser.add_argument_group("running").add_argument
     add("--store", metavar="PATH", help="keep the work here, so that the same command resumes")
     add("--workers", type=int, default=1, metavar="N", help="threads that evaluate (default: 1)")
     add("--seed", type=int, default=0, help="another seed is an independent check (default: 0)")
-    add(
-        "--max-probes",
-        type=int,
-        default=10**7,
-        metavar="N",
-        help="give up after so many (default: 10,000,000)",
-    )
+    add("--max-probes", type=int, default=10**7, metavar="N", help="give up after so many (default: 10^7)")
+    return parser
+
+
+def read_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _parser()
     arguments = parser.parse_args(argv)
     if not 1 <= arguments.workers <= _MOST_WORKERS:
         parser.error(f"--workers must be from 1 to {_MOST_WORKERS}")
