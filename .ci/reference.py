@@ -8,20 +8,27 @@ from pathlib import Path
 
 from chyff.cli import main
 
-entries = [entry for name in ("values.json", "beyond.json") for entry in json.loads(Path(name).read_text())]
-wrong = 0
-for entry in entries:
-    out, err = io.StringIO(), io.StringIO()
-    with redirect_stdout(out), redirect_stderr(err), suppress(SystemExit):
-        main(entry["command"])
-    text = out.getvalue().strip()
+
+def is_right(text, entry, tolerance):
     if "modulus" in entry:
-        # The tests are stricter where the input has more than seven digits.
-        right = text and abs(abs(complex(text)) / float(entry["modulus"]) - 1) < 1e-4
-    else:
-        right = text and entry["value"] == (text if isinstance(entry["value"], str) else json.loads(text))
-    if not right:
-        wrong += 1
-        print("wrong:", *entry["command"], text, err.getvalue())
-print(f"{len(entries) - wrong} of {len(entries)} reference values are right")
+        return abs(abs(complex(text)) / float(entry["modulus"]) - 1) < tolerance
+    if "number" in entry:
+        return abs(complex(text) / float(entry["number"]) - 1) < tolerance
+    if "terms" in entry:
+        return dict(map(str.split, text.splitlines())) == entry["terms"]
+    return entry["value"] == (text if isinstance(entry["value"], str) else json.loads(text))
+
+
+count = wrong = 0
+# Some points of beyond.json have only seven digits. The tests are stricter with the others.
+for name, tolerance in {"values.json": 0, "beyond.json": 1e-4, "outlook.json": 1e-9}.items():
+    for entry in json.loads(Path(name).read_text()):
+        out, err = io.StringIO(), io.StringIO()
+        with redirect_stdout(out), redirect_stderr(err), suppress(SystemExit):
+            main(entry["command"])
+        count += 1
+        if not ((text := out.getvalue().strip()) and is_right(text, entry, tolerance)):
+            wrong += 1
+            print("wrong:", *entry["command"], text, err.getvalue())
+print(f"{count - wrong} of {count} reference values are right")
 sys.exit(bool(wrong))

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         residue,
     )
     from chyff.api.arrays import amplitudes
+    from chyff.api.squares import square, squares
     from chyff.api.strings import disk_matrix
     from chyff.batch.runner import run_job
     from chyff.checking.check import NumeratorCheck, check_numerator
@@ -87,6 +88,8 @@ __all__ = [
     "residue",
     "residue_operator",
     "run_job",
+    "square",
+    "squares",
     "verify",
 ]
 
@@ -110,6 +113,8 @@ _MODULES = {
     "load": "results.result",
     "read_events": "reading.formats.event_arrays",
     "run_job": "batch.runner",
+    "square": "api.squares",
+    "squares": "api.squares",
     "verify": "checking.verify",
 }
 

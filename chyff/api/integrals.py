@@ -271,6 +271,8 @@ def point(
     mass: Any = None,
     mass_squared: Any = None,
     loop: bool = False,
+    pair: str | None = None,
+    spinors: bool = False,
 ) -> Point:
     """A random point of 4 to 20 legs, with polarisations, at which no s_I vanishes.
 
@@ -278,16 +280,20 @@ def point(
     dimension or, with `helicities` such as "--+++", in four. The same `seed` gives the same point in every
     release. InputError if the modulus is no prime, or the helicities do not fit the legs.
     Legs 1 and n carry a `mass`, or a `mass_squared`; with helicities they then serve as a scalar pair.
-    `loop` adds a loop momentum.
+    `loop` adds a loop momentum. With `pair="fermion"` or with `spinors`, it is four-dimensional, and its file
+    holds its spinors or, with a mass, its momenta. A square needs those.
 
     >>> point(5, prime=2**31 - 1, seed=7)
     <Point: 5 legs, modulo 2147483647, with polarisations>
     >>> amplitude(5, "yang-mills", at=point(5, helicities="+++++"))
     Fraction(0, 1)
     """
-    return Point.random(
-        legs, seed=seed, prime=prime, helicities=helicities, mass=mass, mass_squared=mass_squared, loop=loop
-    )
+    said = {"prime": prime, "helicities": helicities, "mass": mass, "mass_squared": mass_squared}
+    if pair is None and not spinors:
+        return Point.random(legs, seed=seed, loop=loop, **said)
+    from chyff.reading.random_vectors import random_with_pair
+
+    return random_with_pair(legs, seed, said, pair, spinors, loop)
 
 
 def _pairings(block: type[ParkeTaylor | Projector], legs: int, at: Any, options: CallOptions) -> Any:

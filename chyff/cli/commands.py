@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 import chyff
-from chyff.cli import numerators
+from chyff.cli import numerators, squares
 from chyff.cli.flags import (
     At,
     Dimension,
@@ -120,6 +120,9 @@ def amplitude(
     actions.compute("amplitude", legs, theory, at=at, where=where, output=output, run=run, **choice)
 
 
+command()(squares.square)
+
+
 @command()
 @grouped
 def integral(
@@ -228,6 +231,12 @@ def point(
     mass: Annotated[str | None, point_flag("mass")] = None,
     mass_squared: Annotated[str | None, point_flag("mass_squared")] = None,
     loop: Annotated[bool, Option("--loop", help="Add a loop momentum.")] = False,
+    pair: Annotated[
+        str | None, Option(metavar="NAME", help="With fermion, legs 1 and N are a quark line.")
+    ] = None,
+    spinors: Annotated[
+        bool, Option("--spinors", help="Write spinors, or momenta with a mass, as a square needs them.")
+    ] = False,
     seed: Seed = 0,
     output: Output = None,
 ) -> None:
@@ -242,7 +251,15 @@ def point(
 
     destination = Destination(OutputFlags(output, "json"))
     made = chyff.point(
-        legs, prime=prime, seed=seed, helicities=helicities, mass=mass, mass_squared=mass_squared, loop=loop
+        legs,
+        prime=prime,
+        seed=seed,
+        helicities=helicities,
+        mass=mass,
+        mass_squared=mass_squared,
+        loop=loop,
+        pair=pair,
+        spinors=spinors,
     )
     destination.write(made.to_json())
 

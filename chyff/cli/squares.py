@@ -29,8 +29,8 @@ def square(
     leg N an antiquark; an event says so by its particle codes. It reaches 8 legs, and 9 at one helicity.
 
     \b
-    chyff square 6 --at jets.txt --metric=+---
-    chyff square 5 --at tops.lhe --event 1 --average
+    chyff square 5 --at events.lhe --event 1 --average
+    chyff square 6 --at point.json --pair fermion --colours 4
     """
     from chyff.cli import actions
 

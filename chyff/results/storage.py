@@ -124,7 +124,7 @@ def _subject(content: dict[str, Any]) -> Subject:
         return value
 
     kind, expression = field("kind", ""), field("expression", "")
-    if kind not in KINDS:
+    if kind not in KINDS or kind == "square":
         raise InputError(f"the file is damaged: unknown kind {kind!r:.40}")
     if kind == "local-residue":
         variables = tuple(field("variables", []))

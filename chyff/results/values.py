@@ -138,7 +138,8 @@ def _for_subject(subject: Subject, options: PointOptions) -> PointOptions:
         raise InputError(f"the result is that of a {subject.pair} pair, not of a {options.pair} one")
     if subject.loop and options.pair is not None:
         raise InputError("the option pair does not go with a loop, whose legs are massless gluons")
-    return replace(options, legs=subject.legs, pair=subject.pair or options.pair, loop=bool(subject.loop))
+    pair, square = subject.pair or options.pair, subject.kind == "square"
+    return replace(options, legs=subject.legs, pair=pair, loop=bool(subject.loop), square=square)
 
 
 def shaped(subject: Subject, values: Sequence[Any]) -> Any:

@@ -22,6 +22,7 @@ from chyff.numerators.graphs import GraphLike, read_graph
 from chyff.numerators.heavy import HeavyAmplitude
 from chyff.subjects.orders import Order, Orders, checked_legs, listed_orders, read_order
 from chyff.subjects.requests import HeavyRequest, IntegralRequest, NumeratorRequest, Request
+from chyff.subjects.squares import square_request
 from chyff.subjects.subject import Subject
 from chyff.theories import NUMERATOR_THEORY, STRING_THEORIES, check_massive, theories_with, theory_named
 from chyff.theories.theory import Theory
@@ -227,6 +228,7 @@ COMMANDS = {
     "integral": Command(_any_integral, "integrand", ("loop",)),
     "residue": Command(partial(_expression, "residue", Residue), "function"),
     "matrix": Command(partial(_expression, "matrix", ReductionMatrix), "q"),
+    "square": Command(square_request, None, ("pair", "helicities", "colours", "average")),
 }
 KINDS = (*COMMANDS, "local-residue")
 """A local residue has no legs and no points, and so a call of its own in `chyff.isolated`."""

@@ -61,7 +61,7 @@ class Theory:
 
     def of(self, line: Line | None) -> Theory:
         """The theory whose values are those for this line."""
-        return replace(self, **self.changes[line]) if line in self.changes else self
+        return replace(self, **self.changes[line]) if line and line in self.changes else self
 
     @property
     def max_legs(self) -> int:

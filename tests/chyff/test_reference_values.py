@@ -8,12 +8,6 @@ from tests.helpers import DATA, cli
 VALUES, BEYOND, OUTLOOK = (
     json.loads((DATA / f"{name}.json").read_text()) for name in ("values", "beyond", "outlook")
 )
-# Words of the commands that chyff cannot do yet.
-NOT_YET = [
-    # quarks
-    "square",
-    "--pair fermion",
-]
 
 
 def by_each_method(entry):
@@ -47,10 +41,8 @@ def test_command_prints_the_reference_value(command, value, monkeypatch):
 
 def outlook_cases():
     for entry in OUTLOOK:
-        command = " ".join(entry["command"])
-        if not any(word in command for word in NOT_YET):
-            slow = entry["command"][:2] == ["integral", "13"]
-            yield pytest.param(entry, marks=[pytest.mark.slow] if slow else [], id=command)
+        marks = [pytest.mark.slow] if entry["command"][:2] == ["integral", "13"] else []
+        yield pytest.param(entry, marks=marks, id=" ".join(entry["command"]))
 
 
 @pytest.mark.parametrize("entry", list(outlook_cases()))

@@ -42,6 +42,7 @@ def test_the_examples_work(name, tmp_path, monkeypatch):
     Path("points.jsonl").write_text(chyff.point(7).to_json().replace("\n", "") + "\n")
     for words in map(shlex.split, examples):
         legs = int(words[1]) if words[1].isdigit() else 6
-        Path("point.json").write_text(chyff.point(legs, loop="--loop" in words).to_json())
+        point = chyff.point(legs, loop="--loop" in words, spinors=name == "square")
+        Path("point.json").write_text(point.to_json())
         status, _, errors = cli(*words)
         assert status == 0, errors
