@@ -89,6 +89,7 @@ def read_floats(rows: FloatRows, options: PointOptions, units: bool) -> FloatRea
             rows = rows.moved(np.array(checked_order(options.reorder, legs)) - 1)
         found = _Conditions(rows, options, square, units)
         if options.pair is not None and options.reorder is None and len(wanted := found.misplaced_pairs()):
+            # The two massive legs get the keys -1/2 and 1/2, and the others 0.
             places = np.where(found.massive[:, wanted].T, found.massive.cumsum(axis=0).T[wanted] - 1.5, 0)
             orders[wanted] = np.argsort(places, axis=1, kind="stable")
             found = _Conditions(rows := rows.moved(orders), options, square, units)

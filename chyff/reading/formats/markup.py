@@ -26,7 +26,7 @@ _ANY_TAG = re.compile("<")
 _REST_OF_TAG = re.compile(r"""(?>(?:[^<>"']++|"[^<"]*+"|'[^<']*+')*)>|[^<>]*+>""")
 # From the end of one `</event` to that of the next, if there is no other mark between them.
 _PLAIN_EVENT = re.compile(
-    rf">\s*+<event(?![^\s>])(?>{_REST_OF_TAG.pattern})([^<]*+)(?:<(?!(?i:{_MARKS}))[^<]*+)*+</event(?=>)"
+    rf">\s*+<event(?![^\s>])(?>{_REST_OF_TAG.pattern})([^<]*+)(?>(?:<(?!(?i:{_MARKS}))[^<]*+)*)</event(?=>)"
 )
 _EVENT_TAG = re.compile(r"<event[\s>]", re.IGNORECASE)
 _COMMENTED_LINE = re.compile(r"\n[ \t]*+#[^\n<]*+\Z")
