@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from itertools import count
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,9 +16,15 @@ from chyff.engine.run import Run
 from chyff.errors import PoleError
 from chyff.kinematics.many import at_point
 from chyff.kinematics.point import Point
+from chyff.kinematics.rounded import RoundedPoint
+from chyff.rounded.value import RoundedValue
+from chyff.strings.expanded import is_textbook
 from chyff.strings.expansion import Expansion
 from chyff.subjects.subject import Subject
 from reconstruct.probing.scheduling import run_all
+
+Row: TypeAlias = list[tuple[float, float, float]]
+"""The two parts and the error of each value at an exact point. A pole has none."""
 
 
 def expansion(subject: Subject, values: Any, shape: Callable[[Any], Any]) -> Expansion:
@@ -31,29 +39,42 @@ def _is_zero(value: Any) -> bool:
     return isinstance(value, int | Fraction | float | complex) and not value
 
 
+def normalisations(points: Iterable[Point | RoundedPoint]) -> str:
+    """What the name of a job must add for a store, which knows an exact point by its invariants alone."""
+    flags = list(map(is_textbook, points))
+    some = "" if all(flags) else f" at the points {[k for k, flag in enumerate(flags) if flag]}"
+    return f", textbook{some}" if any(flags) else ""
+
+
 def many_floats(quantity: Quantity, points: Sequence[Point], run: Run) -> Any:
     """A row of `RoundedValue`s for each point, which is masked at a pole."""
-    values, done = (
-        np.ma.MaskedArray(np.zeros((len(points), quantity.outputs), object), False, shrink=False),
-        0,
-    )
+    values = np.ma.MaskedArray(np.zeros((len(points), quantity.outputs), object), False, shrink=False)
+    done = count(1)
 
-    def keep(index: int, row: list[Any] | None) -> None:
-        nonlocal done
-        values[index] = np.ma.masked if row is None else np.fromiter(row, object)
-        done += 1
+    def keep(label: tuple[int, str | None], row: Row) -> None:
+        index, key = label
+        if key is not None and run.store is not None:
+            run.store.put(key, json.dumps(row).encode())
+        found = [RoundedValue(complex(real, imag), error) for real, imag, error in row]
+        values[index] = np.fromiter(found, object) if row else np.ma.masked
         if run.progress:
-            run.progress("points", done, len(points))
+            run.progress("points", next(done), len(points))
 
-    run_all(
-        partial(_floats, quantity), ((k, (k, point)) for k, point in enumerate(points)), run.executor, keep
-    )
+    def missing() -> Iterator[tuple[tuple[int, str | None], tuple[int, Point]]]:
+        for index, point in enumerate(points):
+            key = f"chyff/floats/{run.derived(point._fingerprint).seed:x}"
+            if run.store is not None and (data := run.store.get(key)) is not None:
+                keep((index, None), json.loads(data))
+            else:
+                yield (index, key), (index, point)
+
+    run_all(partial(_row, quantity), missing(), run.executor, keep)
     return values
 
 
-def _floats(quantity: Quantity, index: int, point: Point) -> list[Any] | None:
+def _row(quantity: Quantity, index: int, point: Point) -> Row:
     try:
         with at_point(index):
-            return quantity.floats(point, Run())
+            return [(x.real, x.imag, x.error) for x in quantity.floats(point, Run())]
     except PoleError:
-        return None
+        return []

@@ -124,18 +124,19 @@ class Machine:
         """The outputs, for the lanes that the arrays have together when they are broadcast."""
         tape, shape = program.tape, np.broadcast_shapes(*(array.shape[:-1] for array in arrays.values()))
         arrays["constants"], lanes = self._constants, prod(shape)
-        parts = []
-        for name, (places, entries) in program.columns.items():
-            chosen = arrays[name][..., entries]
-            parts.append((places, np.broadcast_to(chosen, (*shape, chosen.shape[-1]))))
+        parts = [(places, arrays[name][..., entries]) for name, (places, entries) in program.columns.items()]
         outputs = np.empty((lanes, len(tape.outputs)), self.dtype)
         step = LANES * max(1, _PIECE_BYTES // (LANES * len(tape.inputs) * self.dtype.itemsize))
         for start in range(0, lanes, step):
-            some = np.unravel_index(np.arange(start, min(start + step, lanes)), shape)
-            inputs = np.empty((len(some[0]), len(tape.inputs)), self.dtype)
-            for places, part in parts:
-                inputs[:, places] = part[some]
-            self._run(program, inputs, outputs[start : start + step])
+            here, some = shape, parts
+            if lanes > step:
+                index = np.unravel_index(np.arange(start, min(start + step, lanes)), shape)
+                some = [(places, np.broadcast_to(x, (*shape, x.shape[-1]))[index]) for places, x in parts]
+                here = index[0].shape
+            inputs = np.empty((*here, len(tape.inputs)), self.dtype)
+            for places, part in some:
+                inputs[..., places] = part
+            self._run(program, inputs.reshape(-1, len(tape.inputs)), outputs[start : start + step])
         return outputs.reshape(*shape, -1)
 
     @cached_property

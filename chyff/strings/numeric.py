@@ -49,9 +49,8 @@ _MOST_BITS = 2**14
 _MOST_LIMBS = 7
 # The two results must agree to so many bits. A double's last place then bounds the error with room to spare.
 _GOOD_BITS = 62
-# A value that is so many bits below those next to the point is given as 0, with a bound. So is one that is
-# below every float.
-_ZERO_BITS, _LEAST = 100, 1e-300
+# A value that is so many bits below those next to the point is given as 0, with a bound.
+_ZERO_BITS = 100
 # Each of the two circles has four points, so its mean is off by the fourth power of its radius.
 _CIRCLE, _RADIUS_BITS = 8, 18
 # In Python, for one entry of the last vector and one term of the series, through all steps.
@@ -91,7 +90,7 @@ class AtAlphaPrime(DirectQuantity):
                 exact = place._balls().map(lambda _, __, x: acb(0) if x.contains(0) else x)
                 values, bits = _Values(self.what, exact, scale, run).accurate(bits)
             for k, value in enumerate(values):
-                bounds.setdefault(k, float(value.abs_upper()) if value.contains(0) else 0.0)
+                bounds.setdefault(k, 0.0 if value.is_zero() else math.nextafter(value.abs_upper(), math.inf))
             return [acb(0) if value.contains(0) else value for value in values]
 
         found = with_errors(accurate, as_rounded(point), run, self.seconds > 10, estimate)
@@ -144,12 +143,12 @@ class _Values:
         """How many more bits this value asks for."""
         if not value.is_finite():
             return bits
-        if value.is_zero() or value.abs_upper() < _LEAST:
+        if value.is_zero():
             return 0
         if not value.contains(0):
             lacking = _GOOD_BITS - value.rel_accuracy_bits()
             return lacking + 16 if lacking > 0 else 0
-        if not (attempt and self.may_vanish) or (near := self._nearby[place]).contains(0):
+        if not (attempt and self.may_vanish) or (near := self._nearby[place]).is_zero():
             return bits // 2
         lacking = _log2(value.abs_upper()) - _log2(abs(near)) + _ZERO_BITS
         return lacking + 16 if lacking > 0 else 0
