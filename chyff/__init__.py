@@ -1,4 +1,4 @@
-"""Exact tree-level scattering amplitudes and BCJ numerators over finite fields.
+"""Exact scattering amplitudes and BCJ numerators over finite fields.
 
 Each name is imported when it is first used, so that `chyff --help` does not wait for FLINT and NumPy.
 """
@@ -45,7 +45,7 @@ if TYPE_CHECKING:
     from chyff.results.result import Result, load
     from chyff.rounded.value import RoundedValue
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 sys.meta_path.append(MovedModules())
 

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from reconstruct.surveying import OutputSurvey, Survey, survey
     from reconstruct.univariate.functions import univariate_functions
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AnsatzError",
