@@ -16,6 +16,8 @@ EVENTS = DATA.parents[1] / "examples/three_jets.lhe"
 EXACT = json.loads(chyff.point(5, seed=2).to_json())
 MOMENTA = {"momenta": [[-5, 0, 0, -5], [-5, 0, 0, 5], [5, 3, 0, 4], [5, -3, 0, -4]]}
 MASSIVE = {"momenta": [[-5, 0, 0, -4], [-4, 0, 0, 4], [4, 4, 0, 0], [5, -4, 0, 0]], "metric": "+---"}
+LOOP = json.loads(chyff.point(4, seed=2, loop=True).to_json())
+ROUNDED_LOOP = MOMENTA | {"loop": [0.123456789, 1.23456789, -2.3456789, 3.456789012], "metric": "+---"}
 GLUONS = "amplitude", "yang-mills"
 
 VALUES = [
@@ -41,6 +43,13 @@ VALUES = [
     ),
     ("amplitude", "open-string", 5, EXACT, {"weight": 3}),
     ("amplitude", "z-theory", 5, EXACT, {"alpha_prime": "1/1009"}),
+    ("numerator", None, 4, LOOP, {"loop": "gluon", "dimension": 6, "graph": "[1,2],3,4"}),
+    ("numerator", None, 4, LOOP, {"loop": "fermion", "all": True, "prime": 2**31 - 1}),
+    (*GLUONS, 4, ROUNDED_LOOP, {"loop": "scalar", "helicities": "+-++", "normalisation": "textbook"}),
+    ("amplitude", "gravity", 4, LOOP, {"loop": "maximal", "method": "duality"}),
+    ("integral", "PT(l,1,2,3,4,-l)^2", 4, LOOP, {"loop": True}),
+    ("square", None, 4, MOMENTA, {"metric": "+---", "colours": 4, "average": True}),
+    ("square", None, 4, MASSIVE, {"mass": "3", "pair": "fermion", "helicities": "+-++"}),
     ("residue", "z2", 5, EXACT, {"prime": 2**31 - 1}),
     ("matrix", "z2", 5, EXACT, {"prime": 2**31 - 1}),
 ]
@@ -49,6 +58,8 @@ FORMULAS = [
     ("numerator", None, 5, {"form": "local", "pair": "scalar"}),
     (*GLUONS, 4, {"heavy": True}),
     ("amplitude", "open-string", 4, {"weight": 3}),
+    ("numerator", None, 4, {"loop": "gluon", "dimension": 6}),
+    (*GLUONS, 4, {"pair": "fermion"}),
 ]
 
 
