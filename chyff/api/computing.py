@@ -134,6 +134,11 @@ def shaped_values(
     subject: Subject, quantity: Quantity, name: str, place: Place, how: Options, method: str
 ) -> Any:
     """The values of a quantity in the shape of a subject, at one point or at many."""
+    if subject.terms or subject.alpha_prime:
+        from chyff.results.strings import many_floats, normalisations
+
+        one = place.point if isinstance(place, Solutions) else place
+        name += normalisations([one] if isinstance(one, Point | RoundedPoint) else one.points)
     if isinstance(place, Point | RoundedPoint | Solutions):
         found = array(quantity, name, place, how, method)
         return found if subject.every else shaped(subject, found.tolist())
@@ -142,9 +147,7 @@ def shaped_values(
     # The store's keys tell the points apart, so it stays good when points are added.
     with running(f"{name} at many points", how) as run:
         if not quantity.rational:
-            from chyff.results.strings import many_floats
-
-            return shaped_many(subject, many_floats(quantity, place.points, run), place.box)
+            return shaped_many(subject, many_floats(quantity, place.points, run.derived(name)), place.box)
         return shaped_many(subject, many_values(quantity, place.points, run.derived(name), method), place.box)
 
 
