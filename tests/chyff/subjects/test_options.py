@@ -49,7 +49,7 @@ VALUES = [
     ("amplitude", "gravity", 4, LOOP, {"loop": "maximal", "method": "duality"}),
     ("integral", "PT(l,1,2,3,4,-l)^2", 4, LOOP, {"loop": True}),
     ("square", None, 4, MOMENTA, {"metric": "+---", "colours": 4, "average": True}),
-    ("square", None, 4, MASSIVE, {"mass": "3", "pair": "fermion", "helicities": "+-++"}),
+    ("square", None, 4, MASSIVE, {"mass": "3", "pair": "fermion", "helicities": "++--"}),
     ("residue", "z2", 5, EXACT, {"prime": 2**31 - 1}),
     ("matrix", "z2", 5, EXACT, {"prime": 2**31 - 1}),
 ]
