@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal, Unpack, overload
+from typing import Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chyff.api.arrays import EventKeywords
 from chyff.api.computing import AnyValue, CallOptions, PointSource, call
 from chyff.api.floats import FloatJob, real_array
 from chyff.errors import InputError
+from chyff.kinematics.field import Field
 from chyff.kinematics.floats import METRIC, Floats
+from chyff.kinematics.masses import squared_mass
 from chyff.kinematics.notices import warn
 from chyff.reading.flavours import processes
 from chyff.reading.keywords import PointOptions
@@ -46,7 +48,18 @@ def square(
     return call("square", legs, at=at, options=options, **choice)
 
 
-class SquareKeywords(EventKeywords, total=False):
+class MomentaKeywords(TypedDict, total=False):
+    """Those keywords of `as_point` that `squares` takes."""
+
+    mass: Any
+    mass_squared: Any
+    pair: str | None
+    digits: int | None
+    reorder: str | Sequence[int] | None
+    massless: bool | None
+
+
+class SquareKeywords(MomentaKeywords, total=False):
     colours: int
     average: bool
     codes: ArrayLike | None
@@ -79,7 +92,7 @@ def squares(
     colours: int = 3,
     average: bool = False,
     codes: ArrayLike | None = None,
-    **options: Unpack[EventKeywords],
+    **options: Unpack[MomentaKeywords],
 ) -> Floats | tuple[Floats, Floats]:
     """`square` at each of many points, as floats that are right to 1e-8.
 
@@ -94,12 +107,14 @@ def squares(
     >>> f"{squares(5, events.momenta, codes=events.codes, average=True)[0]:.4e}"
     '1.2613e-03'
     """
-    if unknown := options.keys() - EventKeywords.__annotations__.keys():
+    if unknown := options.keys() - MomentaKeywords.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     pair = options.get("pair")
     request = ask("square", legs, pair=pair, helicities=helicities, colours=colours, average=average)
     said = PointOptions(request.subject.legs, None, METRIC, None, "textbook", square=True, **options)
     if codes is None:
+        if pair is None and squared_mass(said.mass, said.mass_squared, Field(None)):
+            raise InputError('gluons have no mass: give pair="fermion", or the codes')
         values, bounds = FloatJob(request, momenta, said)(errors)
     else:
         values, bounds = _by_process(request, momenta, codes, said, errors)

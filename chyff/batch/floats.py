@@ -20,9 +20,11 @@ from chyff.kinematics.floats import METRIC
 from chyff.kinematics.normalisation import checked_normalisation
 from chyff.kinematics.signs import metric_signs
 from chyff.reading.building import Reading, generator_notes
+from chyff.reading.flavours import processes
 from chyff.reading.floats import FloatRows, outgoing, read_floats
 from chyff.reading.formats.event_arrays import EventBlock
 from chyff.reading.keywords import POINT_FLAGS, PointOptions
+from chyff.reading.points import needs_vectors
 from chyff.rounded.arrays import FloatValues
 from chyff.subjects.requests import Request
 
@@ -66,9 +68,21 @@ class FloatRoute:
         options = replace(
             options, metric=options.metric or METRIC, normalisation=options.normalisation or "textbook"
         )
-        self._run(
-            FloatRows(events.momenta, events.helicities, masses, events.codes), places, options, notes, batch
-        )
+        rows = FloatRows(events.momenta, events.helicities, masses, events.codes)
+        if not needs_vectors(options):
+            self._run(rows, places, options, notes, batch)
+        elif options.reorder is None:
+            # The spins of heavy quarks are along their own momenta, which is not our axis.
+            events.helicities[masses.any(axis=1)] = 0
+            for some, said in processes(events.codes, events.momenta, options):
+                if isinstance(said, PointOptions):
+                    self._run(
+                        FloatRows._make(np.take(x, some, axis=0) for x in rows),
+                        places[some],
+                        said,
+                        notes,
+                        batch,
+                    )
 
     def _arrays(self, points: Sequence[ArrayPoint], batch: FloatBatch) -> None:
         arrays, common, options = stacked(points), points[0].common, self.maker.options
@@ -104,9 +118,9 @@ class FloatRoute:
         kernels = float_kernels(self.request, options, MAX_COUNT, self.accuracy, estimate=True)
         if not len(places) or kernels is None or not _is_mostly_minus(options.metric):
             return
-        points, sure, _, batch.notes = read_floats(rows, options, units=True)
+        points, sure, _, counted = read_floats(rows, options, units=True)
         batch.noted[places[sure]] = True
-        batch.notes += Counter(dict.fromkeys(notes, int(sure.sum())))
+        batch.notes += counted + Counter(dict.fromkeys(notes, int(sure.sum())))
         try:
             self.request.subject.check_mass()
         except InputError:

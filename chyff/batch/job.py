@@ -34,7 +34,7 @@ from chyff.lines import line_named
 from chyff.reading.entries import integer
 from chyff.reading.formats.keyed import parse_toml, unique
 from chyff.reading.keywords import POINT_FLAGS, PointOptions
-from chyff.reading.legs import checked_order, spelled_order
+from chyff.reading.legs import checked_order, signs_or_zeros, spelled_order
 from chyff.reading.text import read_text
 from chyff.subjects.commands import COMMANDS, KINDS, ask
 from chyff.subjects.requests import Request
@@ -207,7 +207,9 @@ def _point_options(table: dict[str, Any], subject: Subject) -> PointOptions:
         subject.check_mass()
     if "prime" in given:
         checked_prime(given["prime"])
-    if "helicities" in given:
+    if "helicities" in given and (subject.kind == "square" or (line is not None and line.has_spinors)):
+        given["helicities"] = "".join("0+-"[x] for x in signs_or_zeros(given["helicities"], subject.legs))
+    elif "helicities" in given:
         bare = bool(square) or (line is not None and not line.polarized)
         given["helicities"] = spelled(helicity_signs(given["helicities"], subject.legs, bare))
     if "metric" in given:
@@ -219,7 +221,7 @@ def _point_options(table: dict[str, Any], subject: Subject) -> PointOptions:
     if "reorder" in given:
         given["reorder"] = spelled_order(checked_order(given["reorder"], subject.legs))
     given["massless"] = _flag(table, "massless")
-    return PointOptions(subject.legs, **given, loop=bool(subject.loop))
+    return PointOptions(subject.legs, **given, loop=bool(subject.loop), square=subject.kind == "square")
 
 
 def _columns(table: dict[str, Any]) -> str:

@@ -18,7 +18,8 @@ from chyff.kinematics.scalars import checked_prime
 from chyff.reading.building import Reading
 from chyff.reading.keywords import PointOptions
 from chyff.reading.many import read_many
-from chyff.reading.points import read, read_written
+from chyff.reading.points import needs_vectors, read, read_written
+from chyff.reading.random_vectors import random_vectors
 
 # Fewer points than this are quicker to make one by one.
 _FEWEST_AT_ONCE = 16
@@ -38,6 +39,8 @@ class PointMaker:
         if isinstance(given, ArrayPoint):
             return read(given.content(), options)
         assert options.legs is not None
+        if needs_vectors(options):
+            return Reading(random_vectors(options.legs, given, options))
         return self._adapted(
             Point.random(options.legs, seed=given, loop=bool(options.loop), **self._for_random)
         )
@@ -60,7 +63,7 @@ class PointMaker:
         options = self.options
         assert options.legs is not None
         if isinstance(givens[0], int):
-            if options.loop:
+            if options.loop or needs_vectors(options):
                 return None
             points = random_points(options.legs, givens, **self._for_random)
             if isinstance(points, Points) and options.normalisation is None:

@@ -41,13 +41,15 @@ class FermionPfaffian(Block):
 def _half(punctures: Punctures) -> Element:
     legs, dirac = punctures.legs, punctures.kinematics.dirac
     gluons, pfaffian = tuple(range(2, legs)), _pfaffians(punctures)
-    ubar, xi = ([dirac(leg, place) for place in range(4)] for leg in (1, legs))
+    # The ξ of a helicity state lies in one block, and then the other is not needed.
+    blocks = [k for k in (0, 1) if not (dirac(legs, 2 * k) == 0 and dirac(legs, 2 * k + 1) == 0)] or [0]
+    ubar, xi = ([dirac(leg, 2 * k + place) for k in blocks for place in (0, 1)] for leg in (1, legs))
 
     def times_field(row: Row, j: int) -> Row:
         """With the sign of each leg of ρ."""
         found = Row()
-        for x, y, start in (row[0], row[1], 0), (row[2], row[3], 3):
-            a, b, c = (dirac(j, start + place) for place in range(3))
+        for x, y, k in zip(row[::2], row[1::2], blocks, strict=True):
+            a, b, c = (dirac(j, 3 * k + place) for place in range(3))
             found += -(x * a + y * c), y * a - x * b
         return found
 

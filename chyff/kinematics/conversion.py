@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from chyff.errors import InputError
 from chyff.kinematics.field import Field, RoundedPointError
 from chyff.kinematics.gaussian import parts
-from chyff.kinematics.givens import Invariants
+from chyff.kinematics.givens import Convert, Invariants
 from chyff.kinematics.invariants import Kinematics
 from chyff.kinematics.loop import without_loop
 from chyff.kinematics.masses import lifted
@@ -61,11 +62,32 @@ def as_rounded(point: Point | RoundedPoint) -> RoundedPoint:
     """A rational point as one whose values are floats."""
     if point.prime is not None:
         raise InputError(f"the point is given modulo {point.prime}, so it has no floating-point value")
+    if isinstance(point, Point) and point._written:
+        return RoundedPoint(_AsItStands(point), _fermions=point._fermions)
     return (
         point
         if isinstance(point, RoundedPoint)
         else _exactly(point.kinematics(), point.mass_squared, False, textbook=False)
     )
+
+
+class _AsItStands:
+    """The `Given` of a rational point that is more than its invariants."""
+
+    digits, repaired = 0, None
+
+    def __init__(self, point: Point) -> None:
+        self._point, self.legs, self.shell = point, point.legs, Fraction(point.mass_squared)
+        self.polarized = bool(point._polarized)
+
+    def shaken(self, stream: object) -> None:
+        """It has no neighbours."""
+
+    def tables(self, numbers: None, convert: Convert, textbook: bool) -> Kinematics:
+        return self._point.kinematics().map(lambda _, __, value: convert(value))
+
+    def content(self) -> dict[str, Any]:
+        return self._point._source or {}
 
 
 def _exactly(tables: Kinematics, shell: Fraction | int, scalars: bool, textbook: bool) -> RoundedPoint:

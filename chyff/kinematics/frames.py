@@ -79,12 +79,20 @@ class Frame:
 
 
 def incoming_legs(vectors: FourVectors) -> Word:
-    """The legs of negative energy. There are none unless the numbers as written are real momenta."""
-    if vectors.prime is None:
+    """The legs of negative energy. There are none unless the numbers are real momenta.
+
+    Modulo a prime they must be that as they are written, with a residue above p/2 taken as negative.
+    """
+    if (prime := vectors.prime) is None:
         return _negative(_matrices(vectors.repaired, vectors.signs, I))
+
+    def written(text: str) -> Scalar:
+        number = exact(numeral(text, "a component"))
+        return number - prime if text.isdecimal() and prime // 2 < number < prime else number
+
     content = vectors.content
     names = ["angles", "squares"] if vectors.signs is None else ["momenta"]
-    numbers = [[[exact(numeral(x, name)) for x in row] for row in content[name]] for name in names]
+    numbers = [[list(map(written, row)) for row in content[name]] for name in names]
     momenta = _matrices(numbers, vectors.signs, I)
     conserved = all(sum(k[row][column] for k in momenta) == 0 for row in (0, 1) for column in (0, 1))
     return _negative(momenta) if conserved else ()

@@ -102,7 +102,11 @@ def read_floats(rows: FloatRows, options: PointOptions, units: bool) -> FloatRea
     if rows.masses is None and rows.helicities is not None:  # an array gives them only where they are needed
         lacking = (helicities == 0).sum(axis=1) > 2 * (options.pair is not None)
         sure, hopeless = sure & ~lacking, hopeless | lacking
-    if options.helicities is not None:
+    if options.helicities is not None and options.pair is not None and line_named(options.pair).has_spinors:
+        helicities = np.zeros_like(helicities)
+        with suppress(InputError):  # then each point gets its own message
+            helicities[:] = helicity_signs(options.helicities, legs)
+    elif options.helicities is not None:
         bare = options.pair is not None and not line_named(options.pair).polarized
         helicities = np.zeros_like(helicities)
         for massive in np.unique(found.shells != 0).tolist():

@@ -26,6 +26,7 @@ from chyff.lines import line_named
 from chyff.reading.building import Reading
 from chyff.reading.entries import invariant_table
 from chyff.reading.keywords import PointOptions
+from chyff.reading.points import needs_vectors
 from chyff.reading.record import record_of
 from reconstruct import FieldArray
 
@@ -90,6 +91,11 @@ def _one_by_one(points: Sequence[Any], exact: Callable[[Any], Point]) -> list[Po
 
 
 def _adapted(points: Points, options: PointOptions, exact: Callable[[Any], Point]) -> Sequence[Point]:
+    if needs_vectors(options):
+        raise InputError(
+            "Points hold only invariants, and fermions and squares need momenta or spinors: give a list of "
+            "the points that `Point.from_momenta` makes, or momenta as FieldArrays"
+        )
     if exact(points._like) is points._like or not points:
         return points
 

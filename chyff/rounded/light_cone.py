@@ -54,6 +54,14 @@ class LightConeGluons(Currents):
         closed = self.source.dot((minus, plus), self._state(order[-1]))
         return self._product(closed, self._scale, self._scale, self.source.minus_one)
 
+    def components(self, word: Word) -> list[Scalar]:
+        """-J₊, -J₋, G₊ and G₋: the current's parts along |q⟩[r′|, along |q′⟩[r|, and twice along |q⟩[r|.
+
+        Here q and r are the spinors of the gauge, and ⟨qq′⟩ = [r′r] = 1.
+        """
+        plus, minus = self._current(word)
+        return [plus.j[1], minus.j[1], plus.g, minus.g]
+
     def _product(self, *factors: Scalar) -> Scalar:
         return reduce(lambda a, b: self.source.dot((a,), (b,)), factors)
 

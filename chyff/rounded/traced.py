@@ -147,8 +147,8 @@ class HelicitySource(Recorder):
         self._i = self._given("i")
         self.scale = self.one if textbook else self.half
         """|a⟩[b| · |c⟩[d| is ½⟨ac⟩[db], which the textbook doubles."""
-        self._brackets: dict[tuple[int, int], TracedSum] = {}
-        self._shell = self._nudged("shell", 0, 4 * legs) if bare else self._i * 0
+        self._brackets: dict[tuple[int, int], tuple[TracedSum, TracedSpinor, TracedSpinor]] = {}
+        self._shell = self._square_of_ends() if bare else self._i * 0
         self._gauge = [self._gauge_spinors(0), self._gauge_spinors(1)]
         self._k: dict[int, Vector] = {}
         self._weights: dict[int, tuple[TracedSum, TracedSum]] = {}
@@ -179,11 +179,8 @@ class HelicitySource(Recorder):
     def traced(self, number: int) -> TracedSum:
         return TracedSum(self, [number], [self.one])
 
-    def give_polarizations(self, line: Line | None) -> dict[int, Vector]:
-        """Make `ek` and `ee` from the ε, and return those.
-
-        Each ε is |a⟩[b| for either helicity, since one of its two weights is 0.
-        """
+    def give_polarizations(self, line: Line | None) -> None:
+        """Make `ek` and `ee`. Each ε is |a⟩[b| for either helicity, since one of its two weights is 0."""
         (q, _), (r, _), e = *self._gauge, dict[int, Vector]()
         for leg, (plus, minus) in self._weights.items():
             [(angle, square)], chosen = self._k[leg], self._given("plus", leg - 1)
@@ -197,13 +194,12 @@ class HelicitySource(Recorder):
         )
         tables = tables if line is None else line.tables(tables)
         vars(self).update(ek=lambda i, j: tables.ek(i, j).value, ee=lambda i, j: tables.ee(i, j).value)
-        return e
 
     def cone(self, word: Word) -> Cone:
         return self._cones(tuple(sorted(word)))
 
     def _cone(self, legs: Word) -> Cone:
-        side = channel(legs, self.legs)
+        side = channel(legs, self.legs) if 1 in self._weights else legs  # a massive leg has no corner
         p, *beside = (sum(entries[1:], entries[0]) for entries in zip(*map(self._corners, side), strict=True))
         z = [(entry / p).value for entry in beside]
         signs = (p.value, (-p).value) if side == legs else ((-p).value, p.value)
@@ -222,6 +218,9 @@ class HelicitySource(Recorder):
         """The components of |leg⟩ and of |leg]."""
         spinors = zip(self._gauge, self._k[leg][0], strict=True)
         return [[self._bracket(axis, spinor) for axis in axes] for axes, spinor in spinors]
+
+    def _square_of_ends(self) -> TracedSum:
+        return self._nudged("shell", 0, 4 * self.legs)
 
     def _given(self, name: str, *place: int) -> TracedSum:
         return self.traced(self.input(name, *place))
@@ -256,8 +255,8 @@ class HelicitySource(Recorder):
 
     def _bracket(self, a: TracedSpinor, b: TracedSpinor) -> TracedSum:
         if (key := (id(a), id(b))) not in self._brackets:
-            self._brackets[key] = a @ b
-        return self._brackets[key]
+            self._brackets[key] = a @ b, a, b  # which keeps their identities from being used again
+        return self._brackets[key][0]
 
     def _product(self, a: Vector, b: Vector) -> TracedSum:
         first, *rest = (self._bracket(x[0], y[0]) * self._bracket(x[1], y[1]) for x in a for y in b)

@@ -5,19 +5,22 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import permutations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from chyff.errors import InputError
 from chyff.kinematics.floats import FloatPoints, Floats
+from chyff.kinematics.invariants import Scalar
+from chyff.recursion.amplitudes import Recursion
+from chyff.recursion.basis import block
+from chyff.recursion.fermions import FermionPair
+from chyff.recursion.source import NumberSource
 from chyff.recursion.tape import LANES, ProductTape, assembled
 from chyff.rounded.arrays import FloatKernels, column_starts, point_rows, run_floats
 from chyff.rounded.fermions import fermion_amplitudes, fermion_rows, fermion_tape
 from chyff.rounded.light_cone import LightConeGluons
 from chyff.rounded.traced import HelicitySource
-from chyff.summed.amplitudes import AllOrders
 from chyff.summed.colours import colour_sum
 from chyff.summed.square import Square
 
@@ -30,13 +33,13 @@ class FloatSquare(FloatKernels):
     square: Square
 
     def serves(self, points: FloatPoints) -> NDArray[np.bool_]:
-        served = (points.shells == 0) | self.line.has_spinors
+        served = points.shells >= 0 if self.line.has_spinors else points.shells == 0
         return served & np.isfinite(self._divisors(points.momenta))
 
     def tape(self, has_pair: bool, steps: int) -> ProductTape:
         legs = self.square.legs
         if has_pair:
-            return fermion_tape(_quark_orders(legs).values, legs, True, steps)
+            return fermion_tape(_EveryOrder(legs, (FermionPair,)), True, steps)
         return _gluon_tape(legs, steps)
 
     def value(self, tape: ProductTape, rows: Floats, level: int, second: bool) -> NDArray[np.complex128]:
@@ -61,7 +64,8 @@ class FloatSquare(FloatKernels):
         return found
 
     def vanishing(self, points: FloatPoints) -> NDArray[np.bool_]:
-        return (points.shells == 0) & (not self.square.terms(self.line.has_spinors, massive=False))
+        with_mass, without = (not self.square.terms(self.line.has_spinors, x) for x in (True, False))
+        return np.where(points.shells != 0, with_mass, without)
 
     def _divisors(self, momenta: Floats) -> Floats:
         """NaN where there is no average."""
@@ -74,16 +78,14 @@ class FloatSquare(FloatKernels):
         return divisors
 
 
-@lru_cache(maxsize=8)
-def _quark_orders(legs: int) -> AllOrders:
-    """One object, since tapes are kept by its method."""
-    return AllOrders(legs, quarks=True, shared=0)
+class _EveryOrder(Recursion):
+    """A(1,α,n) for every α."""
+
+    def _values(self, source: NumberSource) -> list[Scalar]:
+        return block(source, self.currents[0], (1,), tuple(range(2, self.legs)), (self.legs,))
 
 
 @lru_cache(maxsize=16)
 def _gluon_tape(legs: int, steps: int) -> ProductTape:
     source = HelicitySource(legs, False, True, steps)
-    gluons = LightConeGluons(source)
-    return assembled(
-        source, np.array([gluons.amplitude((1, *x, legs)) for x in permutations(range(2, legs))])
-    )
+    return assembled(source, np.array(_EveryOrder(legs, (LightConeGluons,)).values(source)))

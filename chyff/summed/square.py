@@ -14,6 +14,7 @@ from itertools import product
 from math import factorial, prod
 from typing import Any
 
+import numpy as np
 from flint import acb, acb_mat, nmod_mat
 from numpy.typing import NDArray
 
@@ -23,6 +24,7 @@ from chyff.kinematics.field import Field
 from chyff.kinematics.frames import Frame
 from chyff.kinematics.gaussian import Gaussian, parts
 from chyff.kinematics.invariants import Kinematics, Scalar, Word
+from chyff.rounded.fermions import vanishing_line
 from chyff.summed.amplitudes import AllOrders, Signs, States
 from chyff.summed.colours import colour_sum
 from reconstruct import FieldArray
@@ -70,12 +72,11 @@ class Square(DirectQuantity):
 
     def terms(self, quarks: bool, massive: bool) -> list[Signs]:
         """The helicities that do not vanish. A sum has those with + at leg 1: parity gives the others."""
-        every = [self.helicities] if self.helicities else product([1], *[(1, -1)] * (self.legs - 1))
-        return [
-            signs
-            for signs in every
-            if massive or (abs(sum(signs)) <= self.legs - 4 and not (quarks and signs[0] == signs[-1]))
-        ]
+        every = np.array(
+            [self.helicities] if self.helicities else [*product([1], *[(1, -1)] * (self.legs - 1))]
+        )
+        vanishing = vanishing_line(every, massive) if quarks else np.abs(every.sum(axis=1)) > self.legs - 4
+        return list(map(tuple, every[~vanishing].tolist()))
 
     def divisor(self, quarks: bool, incoming: Word) -> int:
         """For the average: the states of the two incoming legs, and the orders of the outgoing gluons."""
