@@ -39,7 +39,7 @@ _ALIASES = {
     "helicities": ("helicity",),
     "mass_squared": ("masssquared", "masssq", "msq"),
     "normalisation": ("normalization",),
-    "loop": ("loopmomentum",),
+    "loop": ("loopmomentum", "l", "ℓ", "ell"),
     "ubar": ("ū",),
     "xi": ("ξ",),
     "mandelstams": ("mandelstam",),

@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from chyff.errors import InputError, LimitError
 from chyff.kinematics.numerals import looks_numeric, may_be_thousands, numeral, plain_signs
@@ -24,10 +24,12 @@ _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]{3,5}[!?])|//|^\s*+[%!]")
 _IN_BRACKETS = re.compile(r"\([\d.,]++(?:[eE][-+]?\d++)?\)")
 _GROUPED_BY_POINT = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 _SETTING = re.compile(
-    r'"?(metric|helicities|normali[sz]ation|pair(?=[\s:=,;"]++(?:scalar|vector))'
+    r'"?(metric|helicities|normali[sz]ation|pair(?=[\s:=,;"]++(?:scalar|vector|fermion))'
     r'|(?:prime|legs|mass[ _-]?squared|mass)(?=[\s:=,;"]++[-+.]?\d))[\s:=,;"]++(.+)',
     re.IGNORECASE,
 )
+# A row that is only labelled l may be a lepton's.
+_LOOP = re.compile(r'(?:"?loop(?:[ _-]?momentum)?"?[\s:=,;|]|(?:l|ℓ|ell) *+=)[\s=]*+(.+)', re.IGNORECASE)
 _SECTION = re.compile(r"\W*+(momenta|polari[sz]ations)\W*+", re.IGNORECASE)
 _ASSIGNED = re.compile(r"([^\W\d]++ *+[\[(]? *+\d++ *+[\])]?)\s*+[:=]\s*+(.*)")
 _RESULT = re.compile(r"\s*+matrix element\b", re.IGNORECASE)  # which generators print below their table
@@ -60,26 +62,30 @@ class _Row(NamedTuple):
 def parse_table(text: str) -> Record:
     if len(text) > MAX_CHARACTERS:
         raise LimitError(f"a table of momenta is limited to {MAX_CHARACTERS:,} characters")
-    settings, lines = [], []
+    settings: list[tuple[str, Any]] = []
+    lines, loops = [], []
     text = re.sub(r"\x1b\[[\d;]*+m", "", text)  # the colours of a terminal
     for number, raw in enumerate(text.split("\n"), 1):
         line = _COMMENT.split(raw, maxsplit=1)[0].rstrip()
         if setting := _SETTING.fullmatch(line.strip()):
             settings.append((setting[1].lower(), setting[2].strip(' \t,;"')))
+        elif (loop := _LOOP.fullmatch(line.strip())) and sum(
+            map(looks_numeric, re.split(r"[^\w./]", line))
+        ) > 2:
+            loops.append((number, loop[1]))
         elif re.search(r"\w", line) and not line.lower().startswith("sep=") and not _RESULT.match(line):
             lines.append((number, line))
     if len(lines) > MAX_ROWS:
         raise LimitError(f"the table has {len(lines)} rows: a point has one for each leg")
     separator = _separator([line for _, line in lines])
-    split = {number: _cells(line, separator) for number, line in lines}
-    rows = [_Row(number, cells, list(range(1, len(cells) + 1))) for number, cells in split.items()]
+    rows, loop_rows = ([_row(number, line, separator) for number, line in some] for some in (lines, loops))
     header, momenta, polarizations = _sections(_trimmed(rows))
     if not momenta:
         raise InputError("this is not a point: it is not JSON, TOML, a rule list or a table of momenta")
-    _settle_decimal_marks(momenta + polarizations, separator)
+    _settle_decimal_marks(momenta + polarizations + loop_rows, separator)
     header, codes, notes = _without_codes(header, momenta, polarizations)
     columns = _arranged(momenta + polarizations, _column_names(header, len(momenta[0].cells)))
-    content = unique(settings)
+    content = unique(settings + [("loop", _loop_momentum(row, columns)) for row in loop_rows])
     content["momenta"], masses = _vectors(momenta, columns, _has_labels(momenta, columns))
     headed = sorted(name for name in columns if name not in ("label", "mass", "other")) == _COMPONENTS
     headed = headed and len(next(iter(content["momenta"].values()))) == len(_COMPONENTS)
@@ -125,6 +131,19 @@ def _cells(line: str, separator: str) -> list[str]:
         raise LimitError(f"a row is past the limit of {MAX_DIMENSION} components")
     # A spreadsheet keeps a cell as text by a leading apostrophe.
     return label + [cell.strip().removeprefix("'") for cell in cells[: 2 * MAX_DIMENSION]]
+
+
+def _row(number: int, line: str, separator: str) -> _Row:
+    cells = _cells(line, separator)
+    return _Row(number, cells, list(range(1, len(cells) + 1)))
+
+
+def _loop_momentum(row: _Row, columns: list[str]) -> list[str]:
+    """Its row has the components alone, in the order of the columns."""
+    cells, components = [cell for cell in row.cells if cell], [x for x in columns if x in _COMPONENTS]
+    if len(cells) == len(_COMPONENTS) and sorted(components) == _COMPONENTS:
+        return [cells[components.index(name)] for name in _COMPONENTS]
+    return cells
 
 
 def _numbers(rows: list[_Row]) -> int:
