@@ -146,6 +146,8 @@ def _check_states(request: Request, options: PointOptions, each_has_helicities: 
         subject.check_mass()
         if polarized and not bare:
             raise InputError('massive vectors have no helicities: give pair="scalar", or use `amplitude`')
+    if subject.line is not None and subject.line.has_spinors:
+        bare = massive = False  # every leg has a helicity
     if options.helicities is not None:
         helicity_signs(options.helicities, legs, bare or massive)
     elif polarized and not each_has_helicities:

@@ -57,11 +57,13 @@ def duality(quantity: Quantity) -> Cost:
         share = 0.45  # no Pf′Ψ
     elif isinstance(quantity, ReductionMatrix):
         share = 3.0
+    elif isinstance(recursion, Recursion) and recursion.line_ends:
+        share = 2.0 ** max(1, legs - 6)  # the half of a fermion line is a sum over sets of legs
     seconds = share * _DUALITY_SECONDS[legs] + 5e-7 * quantity.outputs
     if legs in _PRODUCT_SECONDS:
         nodes = (node for expression in expressions_of(quantity) for node in expression.walk())
         seconds += _PRODUCT_SECONDS[legs] * sum(len(getattr(node, "labels", ())) for node in nodes)
-    return Cost(seconds, share * _DUALITY_BYTES.get(legs, 0) + 200 * quantity.outputs)
+    return Cost(seconds, min(share, 4) * _DUALITY_BYTES.get(legs, 0) + 200 * quantity.outputs)
 
 
 def duality_on_lanes(quantity: Quantity, together: int) -> float:

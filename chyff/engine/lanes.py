@@ -87,9 +87,6 @@ def programs_for(chosen: Plan) -> list[Program]:
     if chosen.trees:
         return [ByDuality(tree_program(closed_form(quantity)), 1)]
 
-    if isinstance(recursion, Recursion) and recursion.line_ends:
-        return []  # the traced algebra has no spinors
-
     def without_pivots(punctures: Punctures) -> list[Any]:
         punctures.pivots = False
         return quantity.values(punctures)

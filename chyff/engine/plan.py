@@ -213,7 +213,14 @@ def _duality(quantity: Quantity, wide: bool, together: int) -> list[_Option]:
     if legs >= COMPILED_LEGS:
         return [(True, False, seconds, _loading("algebra.compiled.ring"), costs.COMPILED_BYTES + memory)]
     options = [(False, False, seconds, 0.0, costs.PLAIN_BYTES + memory)]
-    if together and not wide and legs <= LANE_LEGS and quantity.outputs <= _MOST_VALUES_ON_LANES:
+    traceable = not (isinstance(quantity.recursion, Recursion) and quantity.recursion.line_ends)  # no spinors
+    if (
+        together
+        and traceable
+        and not wide
+        and legs <= LANE_LEGS
+        and quantity.outputs <= _MOST_VALUES_ON_LANES
+    ):
         tracing = 20 * seconds + _loading("algebra.lanes.kernel")
         options.append(
             (True, True, costs.duality_on_lanes(quantity, together), tracing, costs.COMPILED_BYTES)
