@@ -17,13 +17,14 @@ from chyff.duality.braid import triangle
 from chyff.duality.kernels import APPLY, SOLVE, Integers
 from chyff.duality.paths import paths_from_trees, trees_from_paths
 from chyff.duality.trees import increasing_order
-from chyff.duality.waves import Task
 from chyff.kinematics.invariants import Kinematics, Pair, Word
 from reconstruct.field.compiled import linear, montgomery
 from reconstruct.field.compiled.linear import Balanced
 from reconstruct.field.compiled.simd import WIDTH
 
 Words: TypeAlias = NDArray[np.uint64]
+Piece: TypeAlias = tuple[Integers, Integers, int]
+"""Tasks to do in turn, their layout, and the address of their spare blocks."""
 
 # With fewer legs, an operator on a block of a wave takes less time than waking a thread.
 _THREADED_LEGS = 12
@@ -102,17 +103,30 @@ class CompiledOperators:
             if kind == SOLVE and (self._vanishing & ~_set(order[level:]) == group).any():
                 raise ZeroDivisionError("a reduction matrix has a pole")
 
-        def run(some: Sequence[Task], spare: int) -> None:
+        def run(piece: Piece) -> None:
+            some, own_layout, spare = piece
             stack = np.empty((len(some) + kernels.STACK, 5), np.int64)
             stack[: len(some)] = some[::-1]
-            kernels.run(stack, len(some), layout, memory, spare, tables, self.p)
+            kernels.run(stack, len(some), own_layout, memory, spare, tables, self.p)
 
         if self._threads == 1 or level > 2:
-            return run(tasks, size)
-        for number, wave in enumerate(waves.waves(tasks, layout)):
-            count = min(len(wave), self._threads if number % 2 else 1)
-            spares = range(waves.VECTORS * size, len(memory), self._thread_room)
-            self._share(lambda piece: run(*piece), [(wave[k::count], spares[k]) for k in range(count)], count)
+            return run((np.array(tasks), layout, size))
+        spares = range(waves.VECTORS * size, len(memory), self._thread_room)
+        for parts in waves.shared_out(tasks, layout, self._threads):
+            self._share(
+                run, [(*part, spare) for part, spare in zip(parts, spares, strict=False)], self._threads
+            )
+
+    def exchange(self, old: Balanced, new: Balanced, order: Sequence[int], t: int) -> None:
+        """Exchange the legs at the places t and t+1. Threads share the blocks of level t."""
+        earlier, sizes = sorted(order[:t]), self.sizes
+        shape = t, bisect(earlier, order[t]), bisect(earlier, order[t + 1]), sizes[t + 1], sizes[t + 2]
+        if self._threads == 1 or len(old) < sizes[1]:
+            return kernels.exchange(old, new, *shape, self.p)
+        blocks = len(old) // sizes[t]
+        ends = sorted({blocks * k // self._threads * sizes[t] for k in range(self._threads + 1)})
+        spans = map(slice, ends, ends[1:])
+        self._share(lambda span: kernels.exchange(old[span], new[span], *shape, self.p), spans, self._threads)
 
     def _rows(self, last: int) -> Balanced:
         if last not in self._tables:
@@ -159,11 +173,8 @@ class CompiledVector:
         return CompiledVector(self.operators, self.order, self.entries, self.factor * factor)
 
     def paired(self, coefficients: Words) -> nmod:
-        vector, legs, prime = (
-            self.reordered(tuple(sorted(self.order))),
-            self.operators.legs,
-            self.operators.prime,
-        )
+        legs, prime = self.operators.legs, self.operators.prime
+        vector = self.reordered(tuple(sorted(self.order)))
         trees = vector.entries.reshape(-1, self.operators.sizes[-2])[:, : legs - 3].astype(np.int64)
         paths = paths_from_trees((trees + prime * (trees < 0)).view(np.uint64), legs, prime)
         return vector.factor * int(montgomery.dot(paths, coefficients, montgomery.constants(prime)))
@@ -173,20 +184,18 @@ class CompiledVector:
 
     def moved(self, first: Word, memory: Balanced) -> CompiledVector:
         """A copy in an order that starts with these legs, at the start of a memory with spare room."""
-        order, factor, sizes, exchanges = list(self.order), self.factor, self.operators.sizes, []
+        order, factor, exchanges = list(self.order), self.factor, []
         for target, leg in enumerate(first):
             for t in reversed(range(target, order.index(leg))):
                 if t:
-                    earlier = sorted(order[:t])
-                    places = bisect(earlier, order[t]), bisect(earlier, leg)
-                    exchanges.append((t, *places, sizes[t + 1], sizes[t + 2]))
+                    exchanges.append((tuple(order), t))
                 else:
                     factor = -factor
                 order[t : t + 2] = leg, order[t]
         entries, halves = self.entries, memory[: 2 * len(self.entries)].reshape(2, -1)
         for done, exchange in enumerate(exchanges, 1):
             new = halves[(len(exchanges) - done) % 2]
-            kernels.exchange(entries, new, *exchange, self.operators.p)
+            self.operators.exchange(entries, new, *exchange)
             entries = new
         if not exchanges:
             halves[0] = entries

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
 
 from chyff.duality import kernels
 from chyff.duality.kernels import ADD, SIZE, SOLVE, Integers
+from reconstruct.field.compiled.simd import WIDTH
 
 Task: TypeAlias = Sequence[int]
 
@@ -19,7 +21,26 @@ VECTORS = 3
 """Each link above that level takes a spare block of its own, so the memory is that of this many vectors."""
 
 
-def waves(tasks: Sequence[Task], layout: Integers) -> list[list[Task]]:
+def shared_out(
+    tasks: Sequence[Task], layout: Integers, threads: int
+) -> Iterator[list[tuple[Integers, Integers]]]:
+    """For each wave, the parts that may run at once: some tasks, and their layout."""
+    size = int(layout[LEVEL, SIZE])
+    count = min(threads, size // WIDTH)
+    for number, found in enumerate(_waves(tasks, layout)):
+        wave = np.array(found, np.int64).reshape(-1, 5)
+        if number % 2:
+            yield [(wave[k::threads], layout) for k in range(min(threads, len(wave)))]
+        elif found:
+            # Copies and sums go entry by entry, so each part does all of them on a slice of every block.
+            parts = []
+            for start, stop in pairwise(size * k // count for k in range(count + 1)):
+                parts.append((wave + start * np.array([0, 0, 0, 1, 1]), layout.copy()))
+                parts[-1][1][LEVEL, SIZE] = stop - start
+            yield parts
+
+
+def _waves(tasks: Sequence[Task], layout: Integers) -> list[list[Task]]:
     """An even wave has copies and sums, to do in turn, and an odd one has independent operators."""
     found: defaultdict[int, list[Task]] = defaultdict(list)
     # The last wave that has written to each block, and the last that has read it or written to it.

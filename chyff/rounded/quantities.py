@@ -17,6 +17,7 @@ from chyff.kinematics.conversion import as_rounded
 from chyff.kinematics.invariants import Kinematics
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
+from chyff.recursion.traces import OrderedTrace
 from chyff.rounded.evaluation import Calculation, rounded_values
 from chyff.rounded.solutions import SolutionSum
 from chyff.rounded.value import RoundedValue
@@ -34,11 +35,13 @@ def quantity_values(
     quantity = quantity.at(point)
     chosen = rounded_plan(quantity, method)
     recursion = quantity.recursion
+    # A trace counts as slow, as it did before it had a recursion, so that its errors stay what they were.
+    quick = getattr(recursion, "max_legs", 0) >= 20 and not isinstance(recursion, OrderedTrace)
     calculation = Calculation(
         _on_balls(chosen, run),
         partial(_probe, quantity, method),
         quantity.poles,
-        slow=quantity.legs >= _SLOW_LEGS and getattr(recursion, "max_legs", 0) < 20,
+        slow=quantity.legs >= _SLOW_LEGS and not quick,
     )
     return rounded_values(calculation, as_rounded(point), run, estimate)
 

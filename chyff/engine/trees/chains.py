@@ -91,6 +91,7 @@ def chains_of(term: Term, legs: int) -> list[TreeChain]:
 
 
 def _chain(term: Term, legs: int) -> TreeChain:
+    """A whole integrand has the degree -2(n-2) in the σ_ij, of which each half brings -(n-2)."""
     term, halves = _with_halves(_factored(term, legs), legs)
     term = _with_degree(term, (len(halves) - 2) * (legs - 2), legs)
     labels, inner = tuple(range(1, legs + 1)), range(1, legs - 1)
@@ -108,6 +109,7 @@ def _chain(term: Term, legs: int) -> TreeChain:
         ties = {pair: rng.random() for pair in pairs}
         others = inner if term.sums else [leg for leg in labels if leg not in (b, last)]
         order = (*path_through(poles_first(_all_powers(term, legs), others, ties)), b, last)
+        # In its new labels the first vector is 1/(σ_21 σ_32 ⋯ σ_{n-1,n-2} σ_{n-1,1}).
         cycle = monomial([*((k + 1, k, 1) for k in inner), (legs - 1, 1, 1)], legs)
         chains.append(_ended(_relabelled(term, order) * cycle, order, (), ties))
     return min(chains, key=lambda chain: chain.multiplier.matrices)
@@ -118,9 +120,8 @@ def _ended(term: Term, labels: Word, halves: tuple[Half, ...], ties: dict[Pair, 
     legs = len(labels)
     tree = rooted(forest(poles_first(term.powers, range(1, legs - 1), ties), legs), 1)
     del tree[1]
-    return TreeChain(
-        labels, halves, _multiplier(term * monomial([(*link, 1) for link in tree.items()], legs), legs), tree
-    )
+    rest = term * monomial([(*link, 1) for link in tree.items()], legs)
+    return TreeChain(labels, halves, _multiplier(rest, legs), tree)
 
 
 def _multiplier(term: Term, legs: int) -> Multiplier:

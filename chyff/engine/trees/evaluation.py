@@ -17,7 +17,7 @@ from chyff.engine.quantities import Integrals, Quantity, Residue
 from chyff.engine.trees.chains import Half, Multiplier, TreeChain, chains_of
 from chyff.integrands.expression import Product
 from chyff.integrands.terms import NoClosedFormError, Term, monomial, terms_of
-from chyff.kinematics.invariants import Kinematics, Pair, Scalar
+from chyff.kinematics.invariants import Kinematics, Scalar
 from chyff.recursion.halves import PathTable
 from chyff.recursion.source import NumberSource
 from chyff.recursion.traces import with_trace
@@ -169,7 +169,5 @@ def _table(
 
 def _momenta(kinematics: Kinematics, labels: Sequence[int]) -> Kinematics:
     """The momenta whose leg i is leg `labels[i - 1]` of the point."""
-    pairs: list[Pair] = list(combinations(range(1, kinematics.legs + 1), 2))
-    return Kinematics(
-        kinematics.legs, {(i, j): kinematics.kk(labels[i - 1], labels[j - 1]) for i, j in pairs}
-    )
+    pairs = combinations(enumerate(labels, 1), 2)
+    return Kinematics(kinematics.legs, {(i, j): kinematics.kk(a, b) for (i, a), (j, b) in pairs})

@@ -39,7 +39,7 @@ class TreeRoute(Route):
             values = solutions.probe(quantity, kinematics)
         return np.array(list(map(int, values)), np.uint64)
 
-    def _probe(self, kinematics: Kinematics, progress: Progress | None = None) -> list[Scalar]:  # type: ignore[override]
+    def _probe(self, kinematics: Kinematics, progress: Progress | None = None) -> list[Scalar]:
         form = closed_form(self.quantity)
         if not self.compiled:
             return form(kinematics, progress=progress)

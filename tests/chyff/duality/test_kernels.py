@@ -72,7 +72,7 @@ def test_threads_change_no_entry(legs, monkeypatch):
     rng, point = random.Random(0), chyff.point(legs, prime=PRIME).kinematics()
 
     def backwards(work, pieces, threads):
-        for piece in reversed(pieces):
+        for piece in reversed(list(pieces)):
             work(piece)
 
     teams = [CompiledOperators(point, *team) for team in [(1,), (3, share), (50, backwards)]]

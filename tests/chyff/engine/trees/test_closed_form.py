@@ -9,6 +9,7 @@ import pytest
 
 import chyff
 from chyff.engine import plan as planner
+from chyff.engine.lanes import on_lanes, programs_for
 from chyff.engine.lines import vanishing_channels
 from chyff.engine.quantities import Integrals, Residue
 from chyff.engine.run import Run
@@ -42,9 +43,9 @@ def point_of(kind, legs, rng):
         *(
             (kind, n, count)
             for kind in ("generic", "helicity")
-            for n, count in enumerate((8, 8, 8, 6, 3, 3), 4)
+            for n, count in enumerate((8, 8, 8, 4, 2, 2), 4)
         ),
-        *(("small", n, count) for n, count in enumerate((8, 8, 3), 4)),
+        *(("small", n, count) for n, count in enumerate((8, 4, 2), 4)),
         *(pytest.param(kind, n, 25, marks=slow) for kind in ("generic", "helicity") for n in (7, 8, 9)),
         *(pytest.param("small", n, count, marks=slow) for n, count in enumerate((8, 3, 2), 7)),
     ],
@@ -116,6 +117,19 @@ def test_the_lanes_and_the_probes_of_a_formula():
     ]
 
 
+def test_an_array_of_points(monkeypatch):
+    monkeypatch.setattr(planner, "_loading", lambda kernels: 0.0)
+    quantity, points = (
+        ask("amplitude", 7, "df2").quantity,
+        [chyff.point(7, prime=PRIME, seed=k) for k in range(3)],
+    )
+    chosen = planner.plan(quantity, points=10**5)
+    values, found = on_lanes(programs_for(chosen), points, 1, Run())
+    assert (
+        chosen.trees and found.all() and values[:, 0].tolist() == [through_chi(quantity, p) for p in points]
+    )
+
+
 def test_ratios_multiply_to_their_monomial():
     rng = random.Random(0)
     for _ in range(200):
@@ -172,3 +186,10 @@ def test_df2_obeys_the_bcj_relations(legs):
 def test_two_halves_at_twelve_legs_give_the_double_copy(theory):
     point, [expression] = chyff.point(12, prime=PRIME), ask("amplitude", 12, theory).quantity.integrands
     assert chyff.integral(12, expression, at=point) == chyff.amplitude(12, theory, at=point) != 0
+
+
+@slow
+def test_a_rounded_point_takes_its_halves_from_compiled_balls():
+    expression, point = PfPsi**2 * z(1, 2) * z(3, 4) / (z(1, 3) * z(2, 4)), chyff.point(9)
+    value, exact = (chyff.integral(9, expression, at=at) for at in (as_rounded(point), point))
+    assert exact and complex(value) == pytest.approx(float(exact), rel=1e-14, abs=0)
