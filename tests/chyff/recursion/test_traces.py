@@ -44,7 +44,7 @@ def test_random_traces(theory, legs):
 @pytest.mark.parametrize("theory", THEORIES)
 def test_special_points_have_the_same_limits_and_poles(theory):
     rng, kinds = random.Random(5), set()
-    for seed in range(8):
+    for seed in range(16):
         quantity, point = random_amplitude(rng, theory, 5), small_point(5, seed, 2, PRIME)
         value = through_chi(quantity, point)
         assert value == by_recursion(quantity, point)
