@@ -9,11 +9,12 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import count
+from itertools import combinations, count
 from math import factorial
 from typing import Any
 
@@ -106,6 +107,17 @@ def _floor(x: arb) -> int:
     return mantissa << exponent if exponent >= 0 else mantissa >> -exponent
 
 
+def _level(x: acb) -> int | None:
+    """-x, if that is 0, 1, 2, …."""
+    whole = _floor(x.real + 0.5)
+    return -whole if whole <= 0 and (x - whole).contains(0) else None
+
+
+def _parts(legs: Sequence[int]) -> list[Sequence[int]]:
+    """All subsets, the whole last."""
+    return [part for size in range(len(legs) + 1) for part in combinations(legs, size)]
+
+
 def _log2(x: arb) -> int:
     """About, for a positive number of any size."""
     mantissa, exponent = x.mid().man_exp()
@@ -126,7 +138,7 @@ class _Values:
         """Balls that are narrow or that hold zero, and the bits that they took. It tries at least `bits`."""
         self._check()
         # About so many bits cancel, as measured at random points.
-        lost = 16 + self._size * max(3, 2 * self.what.legs - 13) + 4 * _RADIUS_BITS * bool(self._resonant)
+        lost = 16 + self._size * max(3, 2 * self.what.legs - 13) + 4 * _RADIUS_BITS * self._singular
         bits = max(bits, _GOOD_BITS + lost)
         for attempt in count():
             bits = LIMB_BITS * math.ceil(bits / LIMB_BITS)
@@ -157,10 +169,11 @@ class _Values:
         what = self.what
         if what.polarized:
             require_polarizations(self.point)
-        levels = what.levels()
-        poles = {c: x for c, x in self._resonant.items() if c in levels and -x >= levels[c]}
+        first = what.levels()
+        levels = {channel: _level(x) for channel, x in self._x.items() if channel in first}
+        poles = {c: level for c, level in levels.items() if level is not None and level >= first[c]}
         if poles:
-            names = [self._pole(channel, -x, len(poles) > 3) for channel, x in poles.items()]
+            names = [self._pole(channel, level, len(poles) > 3) for channel, level in poles.items()]
             raise PoleError(f"pole at {', '.join(names)}: the value is infinite at this point")
         if self._size > MOST_X[what.legs]:
             factor = abs(what.scale) / 2
@@ -187,21 +200,24 @@ class _Values:
         return max(-_floor(-abs(x)) for x in self._x.values())
 
     @cached_property
-    def _offsets(self) -> dict[Channel, tuple[int, acb]]:
-        """The integer next to each x_I, and the way from there."""
-        nearest = {c: _floor(x.real + 0.5) for c, x in self._x.items()}
-        return {c: (whole, self._x[c] - whole) for c, whole in nearest.items()}
+    def _divisors(self) -> list[acb]:
+        """A step divides by one of these plus 0, 1, 2, ….
+
+        They are the x_I, and for the series at z = 0 each 1 + x_J - x_I, with J the legs so far and I in J.
+        """
+        point, inner = self.point.relabelled(self.what.labels), range(2, self.point.legs - 1)
+        so_far = [inner[:k] for k in range(len(inner) + 1)] if self.what.disks == 1 else _parts(inner)
+        gaps = (point.s((1, *own)) - point.s((1, *part)) for own in so_far for part in _parts(own)[:-1])
+        return [*self._x.values(), *(1 + gap * ball(self.scale) for gap in gaps)]
 
     @cached_property
-    def _resonant(self) -> dict[Channel, int]:
-        """The x_I that are integers. Only there can a step be singular."""
-        return {c: whole for c, (whole, rest) in self._offsets.items() if rest.contains(0)}
+    def _singular(self) -> bool:
+        return any(_level(x) is not None for x in self._divisors)
 
     def _moved(self, step: acb) -> Kinematics:
         """The point, moved in a generic direction. A step of 1 could reach the nearest other singularity."""
-        reach = min(
-            [arb(1), *(abs(rest).mid() for _, rest in self._offsets.values() if not rest.contains(0))]
-        )
+        offsets = (x - _floor(x.real + 0.5) for x in self._divisors)
+        reach = min([arb(1), *(abs(offset).mid() for offset in offsets if not offset.contains(0))])
         direction, longest = self._direction
         step = step * reach / longest / ball(self.scale)
         return self.point.map(lambda name, pair, x: x + step * direction.kk(*pair) if name == "kk" else x)
@@ -224,7 +240,7 @@ class _Values:
     def _estimates(self, bits: int) -> list[acb]:
         """Balls around the first result that reach as far as the second."""
         points, what = [self.point] * 2, self.what
-        if self._resonant:
+        if self._singular:
             radius = acb(2) ** -max(_RADIUS_BITS, bits // 12 - 4)
             turn = (acb(2) / _CIRCLE).exp_pi_i()
             points = [self._moved(radius * turn**k) for k in range(_CIRCLE)]
