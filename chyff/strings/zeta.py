@@ -130,7 +130,8 @@ def _solved(left: fmpz_mat, right: fmpz_mat) -> fmpq_mat:
             column += 1
         chosen[row, column] = 1
     if rank == left.ncols():
-        solution = fmpq_mat(chosen * left).solve(fmpq_mat(chosen * right), algorithm="dixon")
+        square = fmpq_mat(chosen * left)
+        solution = square.solve(fmpq_mat(chosen * right), algorithm="dixon")  # type: ignore[call-arg]
         numerators, denominator = solution.numer_denom()
         if left * numerators == right * denominator:
             return solution
