@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from flint import nmod
 
@@ -23,12 +24,10 @@ def integrand_has_its_cuts(
 ) -> bool:
     """One particle gives the planar integrand of the order, and two the double copy."""
     for cut in cuts_of(order, _DIMENSION, prime, rng):
-        left, right = cut.left, cut.right
-        trees = (
-            cut.gravity(particles, dimension)
-            if particles[1:]
-            else cut.planar(*particles, dimension, left, right)
-        )
+        if len(particles) == 2:
+            trees = cut.gravity(particles, dimension)
+        else:
+            trees = cut.planar(particles[0], dimension, cut.left, cut.right)
         if residue(formula, cut.kinematics) != trees:
             return False
     return True
@@ -39,9 +38,7 @@ def polygon_has_its_cuts(
 ) -> bool:
     """Whether N(order), relabelled, gives a planar integrand that has them."""
     for cut in cuts_of(order, _DIMENSION, prime, rng):
-        found = planar_residue(
-            cut, lambda orders, cut=cut: _relabelled(formula, order, cut.kinematics, orders)
-        )  # type: ignore[misc]
+        found = planar_residue(cut, partial(_relabelled, formula, order, cut.kinematics))
         if found != cut.planar(particle, dimension, cut.left, cut.right):
             return False
     return True

@@ -232,7 +232,7 @@ def _at_each_column(
 ) -> Any:
     """For vectors with the points last, which are read and repaired one point at a time."""
     arrays = {name: np.asarray(given) for name, given in vectors.items() if given is not None}
-    if len({array.shape[-1:] for array in arrays.values()}) > 1 or np.ndim(arrays.get("loop")) != 2:
+    if len({array.shape[-1:] for array in arrays.values()}) > 1 or np.ndim(arrays.get("loop", 0)) != 2:
         raise InputError("at many points, `loop` has the shape (dimension, points), like each momentum")
 
     def value(k: int) -> complex:

@@ -182,7 +182,7 @@ class LoopRequest(Request):
         subject = self.subject
         if subject.kind == "numerator":
             polygon = one_loop.polygons(
-                kinematics.relabelled(subject.orders[0]), *subject.loop, subject.dimension
+                kinematics.relabelled(subject.orders[0]), subject.loop[0], subject.dimension
             )
             return [one_loop.graph_numerator(polygon, _trees(subject))]
         copies = [one_loop.polygons(kinematics, name, subject.dimension) for name in subject.loop]
@@ -256,7 +256,8 @@ def read_subject(fields: dict[str, Any]) -> Subject:
     legs = checked_legs(fields["legs"], MAX_NUMERATOR_FORMULA_LEGS, "formulas of one loop")
     trees: Any = None if fields["graph"] is None else graphs.read_loop_graph(fields["graph"], legs)
     orders = tuple(read_order(order, legs) for order in fields["orders"])
-    subject = LoopSubject(**fields | {"orders": orders, "graph": trees, "loop": tuple(fields["loop"])})
+    fields = fields | {"orders": orders, "graph": trees, "loop": tuple(fields["loop"])}
+    subject = LoopSubject(**fields)
     request = request_of(subject)
     request.check_formula()
     wanted = 1 if subject.kind == "numerator" else len(theory_named(subject.expression).orders)
