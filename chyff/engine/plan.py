@@ -37,8 +37,8 @@ MAX_ANALYTIC_TERMS = 10_000_000
 
 # An analytic job that FLINT does point by point in less time than this does not wait for numba to compile.
 _PATIENCE_SECONDS = 1.5
-# Writing a value as chains of reduction matrices takes 1 to 3 ms, which a shorter job cannot win back.
-_CHAINS_SECONDS = 0.004
+# To import the closed form, and to write one value as its chains. A shorter job cannot win that back.
+_IMPORT_SECONDS, _CHAINS_SECONDS = 0.01, 0.004
 # The kernels for trees take two axes at once.
 _FEWEST_LEGS_FOR_TREE_KERNELS = 6
 # The traced elimination of a larger matrix has millions of instructions.
@@ -230,7 +230,7 @@ def _duality(quantity: Quantity, wide: bool, together: int) -> list[_Option]:
 
 def _worthwhile_form(quantity: Quantity, seconds: float) -> ClosedForm | None:
     """The closed form, if there is one and if it might beat a route that takes so long."""
-    form = _form(quantity) if seconds > _CHAINS_SECONDS * quantity.outputs else ""
+    form = _form(quantity) if seconds > _IMPORT_SECONDS + _CHAINS_SECONDS * quantity.outputs else ""
     return None if isinstance(form, str) else form
 
 
