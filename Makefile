@@ -21,7 +21,7 @@ lint: .venv/.lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# make bench PEERS="--firefly PATH --ratracer PATH --files FOLDER"
+# make bench PEERS="--firefly PATH --ratracer PATH --files FOLDER --file PATH"
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(PEERS)
 

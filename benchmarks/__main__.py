@@ -19,7 +19,7 @@ from chyff.files import write_atomically
 
 ROOT = Path(__file__).parent.parent
 PAGE = ROOT / "docs" / "performance.md"
-PEERS = {"reconstruction": ["firefly"], "jobs": ["files", "firefly", "ratracer"]}
+PEERS = {"reconstruction": ["firefly", "file"], "jobs": ["files", "firefly", "ratracer"]}
 SECTION = re.compile(r"(<!-- (?!end )(\w+)([^>]*) -->\n)(.*?)(<!-- end -->)", re.DOTALL)
 TABLE = re.compile(r"^\|.*(?:\n\|.*)*", re.MULTILINE)
 
@@ -73,6 +73,7 @@ def main() -> None:
     parser.add_argument("--firefly", metavar="PATH", help="a built FireFly")
     parser.add_argument("--ratracer", metavar="PATH", help="a built ratracer")
     parser.add_argument("--files", metavar="PATH", help="a folder of large expressions, one in each *.txt")
+    parser.add_argument("--file", metavar="PATH", help="a large expression, for its partial fractions")
     options = vars(parser.parse_args())
 
     failed = []
@@ -92,7 +93,7 @@ def main() -> None:
             body = TABLE.sub(partial(renewed_table, output), body)
         else:
             continue
-        print(output)
+        print(output, flush=True)
         page = PAGE.read_text(encoding="utf-8")
         write_atomically(PAGE, page.replace(section[0], opening + body + closing))
     if failed:
