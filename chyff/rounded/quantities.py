@@ -35,7 +35,7 @@ def quantity_values(
     quantity = quantity.at(point)
     chosen = rounded_plan(quantity, method)
     recursion = quantity.recursion
-    # A trace counts as slow, as it did before it had a recursion, so that its errors stay what they were.
+    # A trace counts as slow, since the number of neighbours decides the errors that scans have stored.
     quick = getattr(recursion, "max_legs", 0) >= 20 and not isinstance(recursion, OrderedTrace)
     calculation = Calculation(
         _on_balls(chosen, run),
