@@ -34,6 +34,8 @@ def kernel(
     from chyff.cli.output import Destination
     from chyff.export.kernel import write
     from chyff.subjects.commands import ask
+    from chyff.theories import theory_named
 
+    theory_named(theory)  # which refuses a string, before that asks for its α′
     destination = Destination(OutputFlags(output, "c"))
     destination.write(write(ask("amplitude", legs, theory, order=order, pair=pair), prime))
