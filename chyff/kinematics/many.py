@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from chyff.errors import InputError
 from chyff.kinematics.array_field import ArrayField, field_arrays
 from chyff.kinematics.completion import check_massless_loop
-from chyff.kinematics.field import Field, as_list
+from chyff.kinematics.field import Field, as_list, plain_copy
 from chyff.kinematics.invariants import Kinematics
 from chyff.kinematics.masses import squared_mass
 from chyff.kinematics.matrices import checked_matrices, checked_table, table_with_loop
@@ -55,6 +55,8 @@ class Points(Sequence[Point]):
     """A row for each point, with its `Point._values`."""
     _scales: Words | None
     """For helicity states from momenta, the `Point._states` of each point."""
+    _vectors: tuple[dict[str, Any], dict[str, NDArray[Any]]] | None = None
+    """If they were made from momenta: what `Point.from_momenta` takes for them all, and for each."""
 
     def __init__(
         self,
@@ -133,7 +135,14 @@ class Points(Sequence[Point]):
             return from_momenta(k, e, helicities, metric, field, square, ell)[:2]
 
         found = gathered(count, one, None if varied else together)
-        return found if isinstance(found, Points) else cls._stacked(found)
+        points = found if isinstance(found, Points) else cls._stacked(found)
+        common = {"metric": metric, "helicities": None if varied else helicities}
+        each = {"momenta": momenta, "polarizations": polarizations, "helicities": rows if varied else None}
+        vars(points)["_vectors"] = (
+            plain_copy(common | {"mass": mass, "mass_squared": mass_squared}),
+            {name: _kept(x) for name, x in each.items() if x is not None},
+        )
+        return points
 
     def __len__(self) -> int:
         return len(self._table)
@@ -152,7 +161,18 @@ class Points(Sequence[Point]):
         if isinstance(index, tuple) or np.ndim(index) > 1:
             raise IndexError("Points have one axis")
         scales = None if self._scales is None else self._scales[index]
-        return self._trusted(self._like, self._table[index], self.prime, scales)
+        points = self._trusted(self._like, self._table[index], self.prime, scales)
+        if self._vectors is not None:
+            common, each = self._vectors
+            vars(points)["_vectors"] = common, {name: array[index] for name, array in each.items()}
+        return points
+
+    def _with_vectors(self, index: int) -> Point:
+        """One point, with its momenta if those are known. Only fermions and squares need them."""
+        if self._vectors is None:
+            return self[index]
+        common, each = self._vectors
+        return self[index]._from(common | {name: plain_copy(x[index]) for name, x in each.items()})
 
     def __repr__(self) -> str:
         return f"<Points: {len(self):,} of {repr(self._like).partition(' ')[2]}"
@@ -251,6 +271,13 @@ def _count(vectors: Any, name: str) -> int:
     if not isinstance(vectors, list | tuple) and getattr(vectors, "ndim", 0) == 0:
         raise InputError(f"{name} must be an array or a list, with the points first")
     return len(vectors)
+
+
+def _kept(entries: Any) -> NDArray[Any]:
+    """A copy that can be indexed by points, and that pickles."""
+    if isinstance(entries, np.ndarray) and entries.dtype != object:
+        return entries.copy()
+    return np.fromiter(map(plain_copy, entries), object, len(entries))
 
 
 def _is_row(helicities: Any) -> bool:
