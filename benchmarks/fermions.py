@@ -16,12 +16,12 @@ import numpy as np
 
 import chyff
 from benchmarks import baseline
-from benchmarks.measure import PRIME, best, once, progress, ratio, require, seconds, table
+from benchmarks.measure import PRIME, once, progress, ratio, require, seconds, table
 from benchmarks.release_jobs import collisions
 from chyff.independent import dirac
 
 EXACT = [("yang-mills", 8), ("yang-mills", 12), ("yang-mills", 20), ("gravity", 8), ("gravity", 10)]
-POINTS = 2000
+POINTS, SQUARES = 2000, 500
 
 
 def in_turns(jobs: Sequence[Callable[[], Any]], repeats: int) -> list[float]:
@@ -56,13 +56,21 @@ def float_rows(legs: int, repeats: int) -> list[list[Any]]:
     return rows
 
 
-def square_row(legs: int, signs: str | None, pair: str | None, count: int, unit: float) -> list[Any]:
-    momenta = collisions(legs, count)
+def square_row(legs: int, signs: str | None, pair: str | None, repeats: int) -> list[Any]:
+    momenta, point = collisions(legs, SQUARES), chyff.point(8, prime=PRIME)
     job = partial(chyff.squares, legs, momenta, signs, pair=pair)
     wanted = chyff.square(legs, at=momenta[0], metric="+---", helicities=signs, pair=pair)
     require(np.isclose(job()[0], wanted, rtol=1e-8, atol=0), f"the square of {legs} legs")
-    each = best(job, repeats=3).cpu / count
-    return ["a quark line" if pair else "gluons", signs or "summed", legs, seconds(each), ratio(each, unit)]
+    each, unit = in_turns([job, lambda: [baseline.numerators(point) for _ in range(50)]], repeats)
+    each, unit = each / SQUARES, unit / 50
+    return [
+        "a quark line" if pair else "gluons",
+        signs or "summed",
+        legs,
+        seconds(each),
+        seconds(unit),
+        ratio(each, unit),
+    ]
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -78,12 +86,10 @@ def main(argv: Sequence[str] | None = None) -> None:
     print(table(["theory", "point", "legs", "gluons", "fermion pair"], rows, left=2))
 
     progress("squares")
-    unit = best(partial(baseline.numerators, chyff.point(8, prime=PRIME)), repeats=50).cpu
-    jobs = [(8, "-+-+-+-+", None, 500), (8, "-+-+-+-+", "fermion", 500), (6, None, None, 500)]
-    jobs += [(6, None, "fermion", 500), (8, None, None, 8), (9, "-+-+-+-++", None, 32)]
-    print(f"\nSquares in an array. recursion.c takes {seconds(unit)} for all eight-leg numerators.\n")
-    rows = [square_row(*job, unit) for job in jobs]
-    print(table(["process", "helicities", "legs", "each point", "over recursion.c"], rows, left=2))
+    jobs = [(legs, signs, pair) for legs, signs in ((8, "-+-+-+-+"), (6, None)) for pair in (None, "fermion")]
+    print("\nA square at each point of an array, against recursion.c for all eight-leg numerators.\n")
+    rows = [square_row(*job, repeats) for job in jobs]
+    print(table(["process", "helicities", "legs", "each point", "recursion.c", "ratio"], rows, left=2))
 
 
 if __name__ == "__main__":

@@ -47,6 +47,8 @@ def float_kernels(
         return (FloatSquare(line, True, accuracy, estimate, quantity), cores.available()) if pays else None
     if not (isinstance(recursion, Recursion) and quantity.outputs == 1):
         return None
+    if line.has_spinors != recursion.line_ends:  # a file has a pair that its task does not name
+        return None
     threads, textbook = float_threads(quantity, points), options.normalisation == "textbook"
     kind = FloatFermions if line.has_spinors else FloatAmplitude
     return (kind(line, textbook, accuracy, estimate, recursion), threads) if threads else None

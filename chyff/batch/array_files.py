@@ -19,12 +19,13 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from chyff.errors import InputError, LimitError
-from chyff.reading.entries import sorted_entries
+from chyff.reading.entries import DIRAC_SPINORS, sorted_entries
 from chyff.reading.text import MAX_BYTES
 
 _BLOCK_BYTES = 2**20
 # An array with these many axes holds an entry for each point. With fewer, it holds for them all.
 _AXES_WITH_POINTS = {"helicities": 2, "lk": 2, "le": 2, "loop": 2, "mass": 1, "mass_squared": 1, "prime": 1}
+_AXES_WITH_POINTS |= dict.fromkeys(DIRAC_SPINORS, 2)
 _MOST_BYTES_IN_FORTRAN_ORDER = 2**30
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, SyntaxError, TokenError)
 

@@ -77,7 +77,7 @@ class FloatRoute:
             for some, said in processes(events.codes, events.momenta, options):
                 if isinstance(said, PointOptions):
                     self._run(
-                        FloatRows._make(np.take(x, some, axis=0) for x in rows),
+                        FloatRows._make(x if x is None else x[some] for x in rows),
                         places[some],
                         said,
                         notes,

@@ -73,7 +73,7 @@ class PointMaker:
             return None
         arrays, common = stacked(givens), givens[0].common
         prime = options.prime or common.get("prime")
-        if prime is None or any(x.dtype.kind not in "iu" for x in arrays.values()):
+        if prime is None or needs_vectors(options) or any(x.dtype.kind not in "iu" for x in arrays.values()):
             return None
         content, prime = dict(common), checked_prime(prime)
         for name, array in arrays.items():

@@ -39,18 +39,17 @@ def with_fermions(
     """From a point that has no helicities. A leg whose state is given in another way has the helicity 0."""
     vectors, textbook = FourVectors(point, "a fermion pair"), normalisation == "textbook"
     pair = FermionStates(vectors, helicities, spinors)
-    if isinstance(point, RoundedPoint) or pair.digits:
+    has_roots = pair.irrational or (textbook and pair.polarized and vectors.signs is not None)
+    if has_roots and point.prime is not None:
+        raise InputError(
+            "the textbook normalisation of fermions takes square roots, so it cannot go with a prime"
+        )
+    if isinstance(point, RoundedPoint) or pair.digits or has_roots:
         return RoundedPoint(pair, normalisation, _fermions=True)
-    field = Field(point.prime)
     try:
-        if pair.irrational or (textbook and pair.polarized and vectors.signs is not None):
-            if point.prime is not None:
-                raise InputError(
-                    "the textbook normalisation of fermions takes square roots, so it cannot go with a prime"
-                )
-            raise RoundedPointError
-        tables = field.finish(pair.tables(pair.repaired, same if point.prime else in_fractions, textbook))
-    except RoundedPointError:
+        tables = pair.tables(pair.repaired, same if point.prime else in_fractions, textbook)
+        tables = Field(point.prime).finish(tables)
+    except RoundedPointError:  # complex invariants
         return RoundedPoint(pair, normalisation, _fermions=True)
     shell = point.mass_squared * (1 + textbook)
     found = Point._trusted(tables, point.prime, "textbook" if textbook else None, shell)

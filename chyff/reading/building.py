@@ -246,7 +246,9 @@ def _squared(mass: Any, mass_squared: Any, prime: int | None) -> Fraction | None
     """A rational number stays one, since the conventions of a table are inferred over the rationals."""
     if residue(mass) is None and residue(mass_squared) is None:
         return squared_mass(mass, mass_squared, Field(None))
-    return Fraction(int(squared_mass(mass, mass_squared, Field(prime)) or 0))
+    square = int(squared_mass(mass, mass_squared, Field(prime)) or 0)
+    # The square of a residue is not reduced, so that a fermion finds this root again, and not its negative.
+    return Fraction(given[0] ** 2 if (given := residue(mass)) else square)
 
 
 def check_mass_agrees(own: Any, given: Any) -> None:

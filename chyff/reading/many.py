@@ -92,10 +92,7 @@ def _one_by_one(points: Sequence[Any], exact: Callable[[Any], Point]) -> list[Po
 
 def _adapted(points: Points, options: PointOptions, exact: Callable[[Any], Point]) -> Sequence[Point]:
     if needs_vectors(options):
-        raise InputError(
-            "Points hold only invariants, and fermions and squares need momenta or spinors: give a list of "
-            "the points that `Point.from_momenta` makes, or momenta as FieldArrays"
-        )
+        return _one_by_one(list(map(points._with_vectors, range(len(points)))), exact)
     if exact(points._like) is points._like or not points:
         return points
 

@@ -69,7 +69,7 @@ def point_from_momenta(
             momenta,
             polarizations or None,
             metric=signs,
-            helicities=helicities,
+            helicities=[0, *helicities[1:-1], 0] if helicities and square else helicities,
             prime=prime,
             mass_squared=square,
             loop=loop,

@@ -18,7 +18,6 @@ from chyff.kinematics.notices import warn
 from chyff.kinematics.point import Point
 from chyff.kinematics.rounded import RoundedPoint
 from chyff.kinematics.scalars import checked_prime, shown, whole_number
-from chyff.kinematics.signs import helicity_signs
 from chyff.lines import line_at, line_named
 from chyff.reading.building import (
     UNUSED_DIGITS,
@@ -161,9 +160,11 @@ def _from_its_vectors(point: AnyPoint, options: PointOptions) -> Reading:
         return Reading(point)
     record = _record_of(point)
     if point.mass_squared and not point._fermions and record.helicities is not None:
-        # Its massive legs were read without helicities, so those that it holds for them mean nothing.
-        inner = helicity_signs(record.helicities, point.legs, pair=True)[1:-1]
-        record = replace(record, helicities=None if options.helicities is not None else [0, *inner, 0])
+        # Its massive legs were read without helicities, and a rounded point holds + in their place.
+        if options.helicities is not None:
+            record = replace(record, helicities=None)
+        elif isinstance(point, RoundedPoint):
+            record = replace(record, helicities=f"0{record.helicities[1:-1]}0")
     return build(record, replace(options, mass=None, mass_squared=None))
 
 

@@ -141,12 +141,12 @@ class BallBasis:
         return _run(tape, table, lanes, inputs, self._threads)
 
 
-def tape_on_balls(tape: ProductTape, lanes: Sequence[Sequence[acb]], threads: int) -> list[acb]:
-    """The outputs of each lane in turn, from its inputs, to about 180 bits. Lanes may share their balls."""
+def tape_on_balls(tape: ProductTape, lanes: Sequence[Sequence[acb]], limbs: int, threads: int) -> list[acb]:
+    """The outputs of each lane in turn, from its inputs. Lanes may share their balls."""
     different = {id(value): value for lane in lanes for value in lane}
     place = {key: row for row, key in enumerate(different)}
     rows = np.array([[place[id(value)] for value in lane] for lane in lanes], np.uint64)
-    outputs = _run(tape, rows_of(different.values(), 4), len(lanes), rows.__getitem__, threads)
+    outputs = _run(tape, rows_of(different.values(), limbs), len(lanes), rows.__getitem__, threads)
     return list(map(ball_of, outputs.tolist()))
 
 

@@ -111,7 +111,7 @@ class LightConeFermions(Currents):
             else [-x for x in dirac.slash_on_row(self._line(word[cut:]), self._vector(word[:cut]))]
             for cut in range(1, len(word))
         )
-        return list(map(sum, zip(*rows, strict=True)))
+        return [sum(terms[1:], terms[0]) for terms in zip(*rows, strict=True)]
 
     def _new_line(self, word: Word) -> list[TracedSum]:
         source = self._source

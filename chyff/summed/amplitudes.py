@@ -40,7 +40,8 @@ Signs: TypeAlias = tuple[int, ...]
 _MOST_ON_A_TAPE = 1500
 # For each amplitude and each n², in Python.
 _SECONDS = 3e-6
-_MOST_BITS_IN_KERNELS = 256
+_LIMBS = {256: 4, 512: 6}
+"""The doubles of a compiled ball, for each precision that has one."""
 
 
 class States:
@@ -130,11 +131,11 @@ class AllOrders:
         sources = [_Lane(self, states, lane, convert) for lane in lanes]
         orders, balls = factorial(self.legs - 2), isinstance(states.kinematics.one, acb)
         seconds = (len(lanes) * orders << self.shared) * self.legs**2 * _SECONDS
-        if balls and ctx.prec <= _MOST_BITS_IN_KERNELS and kernels_pay("recursion.kernels.balls", seconds):
+        if balls and ctx.prec in _LIMBS and kernels_pay("recursion.kernels.balls", seconds):
             from chyff.recursion.balls import tape_on_balls
 
             rows = [[wanted.of(source) for wanted in _tape(self).inputs] for source in sources]
-            values: Any = tape_on_balls(_tape(self), rows, cores.available())
+            values: Any = tape_on_balls(_tape(self), rows, _LIMBS[ctx.prec], cores.available())
         elif not balls and kernels_pay("recursion.kernels.modular", seconds):
             from chyff.recursion.compiled import run_tape
 

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import chyff
+from chyff.independent import dirac
+from tests.chyff.batch.support import read_rows, write_job
 from tests.chyff.rounded.collisions import collisions, event_file, event_text, rounded
 from tests.fermions import as_file, dirac_point, slash
 from tests.helpers import DATA, PRIME, cli
@@ -62,6 +64,29 @@ def test_a_file_may_give_its_dirac_spinors(digits):
     assert chyff.numerator(5, at=given) == pytest.approx(chyff.numerator(5, at=point), rel=1e-4)
     with pytest.raises(chyff.InputError, match="v does not solve Dirac's equation"):
         chyff.as_point({"momenta": TOPS, **spinors, "v": spinors["v"][::-1]}, helicities="-++", **SAID)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_mass_that_is_a_residue_keeps_its_sign(sign):
+    point = dirac_point(5)
+    mass, start = point.mass * sign, point.xi.transpose()
+    point = dirac.DiracPoint(point.k, point.e, mass, start * dirac.slash(point.k[1]) + start * mass, point.xi)
+    assert value(as_file(point, mass=mass)) == int(dirac.yang_mills(point, range(1, 6)))
+
+
+def test_a_scan_of_arrays_with_dirac_spinors(tmp_path):
+    points = [as_file(dirac_point(5, massive=False, seed=k)) for k in range(16)]
+    arrays = {name: [point[name] for point in points] for name in ("momenta", "ubar", "xi")}
+    arrays["polarizations"] = [[[0] * 4, *point["polarizations"].values(), [0] * 4] for point in points]
+    np.savez(tmp_path / "points.npz", **arrays)
+    task = {"command": "amplitude", "legs": 5, "theory": "yang-mills", "pair": "fermion", "metric": "+-+-"}
+    assert (
+        cli(
+            "run", write_job(tmp_path, task | {"prime": PRIME, "points": "points.npz", "output": "out.jsonl"})
+        )[0]
+        == 0
+    )
+    assert int(read_rows(tmp_path / "out.jsonl")[-1]["value"]) == value(points[-1])
 
 
 def test_polarisation_vectors_go_with_helicities_for_the_pair():

@@ -1,6 +1,7 @@
 """A fermion pair by both methods, against Dirac's Feynman rules and what must hold of any amplitude."""
 
 import itertools
+import json
 import math
 
 import numpy as np
@@ -142,6 +143,14 @@ def test_many_points(each_method, monkeypatch):
     ]
     values = chyff.amplitude(5, "yang-mills", at=points)
     assert values[::23].tolist() == [amplitude(point) for point in points[::23]]
+
+
+def test_an_array_of_exact_momenta():
+    said, signs = {"metric": "+-+-", "prime": PRIME, "mass": 3}, ["++-++", "-+--+"]
+    momenta = [json.loads(chyff.point(5, seed=k, spinors=True, mass=3).to_json())["momenta"] for k in (0, 1)]
+    wanted = [amplitude({"momenta": k}, helicities=h, **said) for k, h in zip(momenta, signs, strict=True)]
+    assert amplitude(chyff.Points.from_momenta(momenta, helicities=signs, **said)).tolist() == wanted
+    assert amplitude(chyff.Points.from_momenta(momenta, **said), helicities=signs[1])[1] == wanted[1] != 0
 
 
 def test_a_special_point_gets_the_limit_by_both_methods():

@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import pickle
 from fractions import Fraction
 from functools import reduce
 
@@ -189,8 +190,13 @@ def test_many_exact_points():
         for rows in zip(*momenta, strict=True)
     ]
     assert chyff.square(5, at=box, pair="fermion", metric="+---").values.tolist() == wanted
-    with pytest.raises(chyff.InputError, match="give a list of the points"):
-        chyff.square(5, at=chyff.Points.from_momenta(momenta, metric="+---", prime=prime))
+    for given in momenta, np.array(momenta):
+        many = pickle.loads(pickle.dumps(chyff.Points.from_momenta(given, metric="+---", prime=prime)))
+        assert chyff.square(5, at=many[::-1], pair="fermion").tolist() == wanted[::-1]
+    with pytest.raises(chyff.InputError, match="only invariants"):
+        chyff.square(
+            4, at=chyff.Points([[[0, 1, -2, 1], [1, 0, 1, -2], [-2, 1, 0, 1], [1, -2, 1, 0]]], prime=prime)
+        )
 
 
 def test_a_pole_and_a_zero():
