@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
+from typing import Any, Literal, TypeAlias, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,7 +16,7 @@ from chyff.kinematics.floats import METRIC, Floats, Integers
 from chyff.kinematics.masses import squared_mass
 from chyff.kinematics.normalisation import checked_normalisation
 from chyff.kinematics.signs import helicity_signs
-from chyff.reading.keywords import PointOptions
+from chyff.reading.keywords import MomentaKeywords, PointOptions
 from chyff.recursion.amplitudes import Recursion
 from chyff.rounded.traced import takes_helicities
 from chyff.subjects.commands import ask
@@ -27,15 +27,9 @@ Helicities: TypeAlias = str | ArrayLike | None
 Values: TypeAlias = NDArray[np.complex128]
 
 
-class EventKeywords(TypedDict, total=False):
+class EventKeywords(MomentaKeywords, total=False):
     """Those keywords of `amplitude` that `amplitudes` takes, and its loop momenta."""
 
-    mass: Any
-    mass_squared: Any
-    pair: str | None
-    digits: int | None
-    reorder: str | Sequence[int] | None
-    massless: bool | None
     loop: str | Sequence[str] | None
     dimension: int | None
     loop_momenta: ArrayLike | None

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal, TypedDict, Unpack, overload
+from typing import Any, Literal, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +16,7 @@ from chyff.kinematics.floats import METRIC, Floats
 from chyff.kinematics.masses import squared_mass
 from chyff.kinematics.notices import warn
 from chyff.reading.flavours import processes
-from chyff.reading.keywords import PointOptions
+from chyff.reading.keywords import MomentaKeywords, PointOptions
 from chyff.subjects.commands import ask
 from chyff.subjects.requests import Request
 
@@ -46,17 +45,6 @@ def square(
     """
     choice = {"helicities": options.get("helicities"), "colours": colours, "average": average}
     return call("square", legs, at=at, options=options, **choice)
-
-
-class MomentaKeywords(TypedDict, total=False):
-    """Those keywords of `as_point` that `squares` takes."""
-
-    mass: Any
-    mass_squared: Any
-    pair: str | None
-    digits: int | None
-    reorder: str | Sequence[int] | None
-    massless: bool | None
 
 
 class SquareKeywords(MomentaKeywords, total=False):

@@ -23,13 +23,13 @@ from chyff.cli.flags import (
     point_flag,
     text,
 )
-from chyff.cli.help import Command, Commands
+from chyff.cli.help import TopicalCommand, TopicalGroup
 from chyff.cli.kernel import kernel
 from chyff.cli.running import RunFlags
 from chyff.reading.keywords import PointOptions
 
 app = typer.Typer(
-    cls=Commands,
+    cls=TopicalGroup,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -37,7 +37,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-command = partial(app.command, cls=Command)
+command = partial(app.command, cls=TopicalCommand)
 
 
 def _version(wanted: bool) -> None:

@@ -26,13 +26,13 @@ _FLAG_TOPICS = {
 _FEW_FLAGS = 10  # which read better as one list
 
 
-class Commands(TyperGroup):
+class TopicalGroup(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         rows = {name: (name, command.get_short_help_str(90)) for name, command in self.commands.items()}
         _write_sections(formatter, rows, "Commands", _COMMAND_TOPICS)
 
 
-class Command(TyperCommand):
+class TopicalCommand(TyperCommand):
     """Its help may hold the names of `_listings` in braces."""
 
     def format_help(self, ctx: Any, formatter: Any) -> None:

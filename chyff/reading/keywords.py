@@ -62,19 +62,24 @@ class PointOptions:
 POINT_FLAGS: dict[str, Flag] = {f.name: f.metadata["flag"] for f in fields(PointOptions) if f.metadata}
 
 
-class ReadingKeywords(TypedDict, total=False):
-    """The same names for type checkers, but for `prime`, which makes `as_point` give an exact point."""
+class MomentaKeywords(TypedDict, total=False):
+    """The same names for type checkers: first those that go with an array of momenta too."""
 
-    helicities: str | Sequence[int] | None
-    metric: Any
-    normalisation: str | None
-    event: int | None
     mass: Any
     mass_squared: Any
     pair: str | None
     digits: int | None
     reorder: str | Sequence[int] | None
     massless: bool | None
+
+
+class ReadingKeywords(MomentaKeywords, total=False):
+    """All but `prime`, which makes `as_point` give an exact point."""
+
+    helicities: str | Sequence[int] | None
+    metric: Any
+    normalisation: str | None
+    event: int | None
 
 
 class PointKeywords(ReadingKeywords, total=False):
