@@ -13,7 +13,7 @@ test: .venv/.test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 test-slow: .venv/.test
-	$(BIN)/pytest -q -m slow
+	$(BIN)/pytest -q -m slow -n auto --maxprocesses 2 --dist worksteal
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
