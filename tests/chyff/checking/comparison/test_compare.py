@@ -323,7 +323,7 @@ def test_parameters_of_a_local_residue():
             "line 2, column 2: the expression divides by zero, once momentum is conserved",
         ),
         (sympy.sin(s12), "unknown function 'sin'"),
-        (sympy.pi * s12, "Pi"),
+        (sympy.pi * s12, "unknown symbol .pi"),
         (sympy.Eq(s12, 1), "Equality"),
         (sympy.zoo, "ComplexInfinity"),
         (0.5, "cannot compare with float"),
