@@ -18,7 +18,7 @@ ExactValue: TypeAlias = Fraction | list[list[Fraction]]
 
 _ASCII = str.maketrans(
     {"·": ".", "½": "(1/2)", "Σ": "sum", "²": "^2", "ε": "e", "α": "alpha", "ρ": "rho", "μ": "mu", "ν": "nu"}
-    | {"∈": " in ", "∅": "{}", "≠": "!=", "…": "...", "σ": "sigma"}
+    | {"∈": " in ", "∅": "{}", "≠": "!=", "…": "...", "σ": "sigma", "×": "x"}
     # A backslash continues a line in C and FORM, and spells any character in Mathematica.
     | {"\\": "?"}
 )

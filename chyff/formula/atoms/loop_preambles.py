@@ -13,7 +13,7 @@ LOOP_MOMENTUM = Preamble(
     mathematica="""\
 toInvariants[formula_ /; ! FreeQ[formula, l], point_ : {}] := toInvariants[
   formula /. l + k[legs__] :> k[0, legs] /. l -> k[0],
-  Join[{kk[0, i_] :> (lk[i] /. point), ek[i_, 0] :> (le[i] /. point)}, Normal[point]]
+  Flatten[{({kk[0, #] -> (lk[#] /. point), ek[#, 0] -> (le[#] /. point)} &) /@ Range[<legs>], Normal[point]}]
 ];
 """,
 )

@@ -240,7 +240,7 @@ def test_form(name, call, tmp_path):
 
 @slow
 def test_mathematica(tmp_path):
-    lines, results = [], [made(name) for name in ("gluon-box", "maximal-pentagon", "gravity")]
+    lines, results = [], [made(name) for name in ("gluon-box", "maximal-pentagon", "planar")]
     for index, result in enumerate(results):
         (tmp_path / f"{index}.m").write_text(result.export("mathematica"))
         tables = point_of(result).kinematics().entries
