@@ -50,6 +50,7 @@ def cluster(tmp_path_factory):
         yield parts
 
 
+@pytest.mark.slow
 def test_a_job_outlives_a_worker_and_names_a_lost_scheduler(tmp_path, undisturbed):
     job, store = write_job(tmp_path, SLOW_SCAN), tmp_path / "job.toml.store"
     with dask(tmp_path, 2) as (address, client, scheduler, workers):
