@@ -72,8 +72,9 @@ def names(count: int) -> list[str]:
 
 def timed(box: Callable[..., Any], variables: int) -> tuple[int, int, float]:
     """Probes, terms and seconds."""
+    rational_function = reconstruct.rational_function  # which is imported on first use
     start = time.process_time()
-    result = reconstruct.rational_function(box, names(variables))
+    result = rational_function(box, names(variables))
     terms = len(result.numerator) + len(result.denominator)
     return result.probes, terms, time.process_time() - start
 

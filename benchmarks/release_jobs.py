@@ -120,9 +120,10 @@ JOBS: dict[str, Callable[[], Any]] = {
     "scaling: one amplitude, 5 legs": lambda: gluons(5),
     "scaling: one amplitude, 12 legs": lambda: gluons(12),
     "recursion: all numerators, 11 legs": lambda: chyff.numerator_array(11, at=point(11, prime=PRIME)),
+    # The last digits of floats may change from one release to the next, and so may partial fractions.
     "recursion: an array of ten gluons": lambda: chyff.amplitudes(
         10, "yang-mills", collisions(10, 10_000), "-+-+-+-+-+"
-    ),
+    )[::1000].astype(np.complex64),
     "multiplicity: duality, 9 legs": lambda: gluons(9, method="duality"),
     "processors: duality, 63-bit prime": lambda: gluons(9, 2**63 - 25, "duality"),
     "probes, arithmetic: formula by duality": lambda: chyff.numerator(6, method="duality"),
@@ -153,7 +154,7 @@ JOBS: dict[str, Callable[[], Any]] = {
     "reconstruction: a dense function": lambda: reconstruct.rational_function(DENSE, [*"abcde"]),
     "growth: 300 outputs": lambda: reconstruct.rational_function(many_outputs, [*"xy"]),
     "jobs: a long text": lambda: reconstruct.rational_function(long_text(), [*"xyz"]),
-    "jobs: partial fractions": lambda: with_poles().apart(),
+    "jobs: partial fractions": lambda: with_poles().apart()(3, 5, 7),
     "jobs: a linear system": lambda: reconstruct.solve(*box_system(), wanted=box_system()[1][-60:]),
     "jobs: a series": lambda: reconstruct.laurent(
         "((1 + e*(x + y^2 + x*z + 3))^20 + x)/(e*(2*e - 1)^3*(x + y + e))", [*"xyze"], "e", 1

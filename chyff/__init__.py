@@ -3,6 +3,7 @@
 Each name is imported when it is first used, so that `chyff --help` does not wait for FLINT and NumPy.
 """
 
+import gc
 import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -125,7 +126,15 @@ if not TYPE_CHECKING:
             return import_module(f"chyff.{name}")
         if name not in __all__:
             raise AttributeError(f"module 'chyff' has no attribute {name!r}")
-        return getattr(import_module(f"chyff.{_MODULES.get(name, 'api')}"), name)
+        module = f"chyff.{_MODULES.get(name, 'api')}"
+        # An import makes only objects that stay, so a search for garbage meanwhile is time lost.
+        if paused := module not in sys.modules and gc.isenabled():
+            gc.disable()
+        try:
+            return getattr(import_module(module), name)
+        finally:
+            if paused:
+                gc.enable()
 
 
 def __dir__() -> list[str]:

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any
 
-from chyff.cli.commands import app
+from chyff.cli.commands import app_for
 from chyff.cli.signals import stopping
 from chyff.errors import ChyffError
 from chyff.kinematics.notices import ChyffWarning
@@ -31,7 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
             return main(sys.argv[1:])
     try:
         with checked_streams(), _noting():
-            app(_protected(arguments), prog_name="chyff")
+            command = next((word for word in arguments if not word.startswith("-")), "")
+            app_for(command)(_protected(arguments), prog_name="chyff")
     except (ChyffError, ReconstructionError, MemoryError, OSError) as error:
         complain("chyff", str(error) or "out of memory")
         sys.exit(2)

@@ -1,5 +1,7 @@
 """The commands, their flags and their help. Each imports the library only when it runs."""
 
+import inspect
+from copy import copy
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -373,6 +375,18 @@ def run_job(
     from chyff.cli import jobs
 
     raise typer.Exit(jobs.run(file, dry_run, run))
+
+
+def app_for(name: str) -> typer.Typer:
+    """The app in which only this command has its flags. Building those of all takes 15 ms."""
+    lean = copy(app)
+    lean.registered_commands = list(map(copy, app.registered_commands))
+    for info in lean.registered_commands:
+        assert info.callback is not None
+        info.name = info.name or info.callback.__name__.replace("_", "-")
+        if info.name != name:
+            info.help, info.callback = inspect.getdoc(info.callback), lambda: None
+    return lean
 
 
 def _report(outcome: object) -> None:

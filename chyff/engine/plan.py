@@ -15,7 +15,7 @@ from chyff import cores
 from chyff.algebra.lanes import MAX_LEGS as LANE_LEGS
 from chyff.algebra.quotient import ALGEBRA_LEGS, COMPILED_LEGS
 from chyff.engine import costs
-from chyff.engine.quantities import DirectQuantity, Quantity
+from chyff.engine.quantities import DirectQuantity, Integrals, Quantity, Residue
 from chyff.engine.run import Run
 from chyff.errors import InputError, LimitError
 from chyff.kinematics.point import Point
@@ -145,6 +145,8 @@ def _require_closed_form(quantity: Quantity) -> None:
 
 def _form(quantity: Quantity) -> ClosedForm | str:
     """Its closed form or, if it has none, what is said of the cause. Small jobs never import it."""
+    if not isinstance(quantity, Integrals | Residue):
+        return ""
     from chyff.engine.trees.evaluation import closed_form
     from chyff.integrands.terms import NoClosedFormError
 

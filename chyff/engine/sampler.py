@@ -15,7 +15,6 @@ from chyff.algebra.lanes import program
 from chyff.engine.plan import sampled_form, samples_on_lanes
 from chyff.engine.quantities import Quantity
 from chyff.engine.solutions import probe
-from chyff.engine.trees.routes import tree_program
 from chyff.kinematics.invariants import Kinematics, momentum_coordinates
 from reconstruct import FieldArray
 
@@ -76,5 +75,7 @@ class Sampler:
     @cached_property
     def program(self) -> program.LaneProgram:
         if self._form:
+            from chyff.engine.trees.routes import tree_program
+
             return tree_program(self._form)
         return program.LaneProgram(self.quantity.legs, self.quantity.values)

@@ -22,7 +22,6 @@ from chyff.numerators.graphs import GraphLike, read_graph
 from chyff.numerators.heavy import HeavyAmplitude
 from chyff.subjects.orders import Order, Orders, checked_legs, listed_orders, read_order
 from chyff.subjects.requests import HeavyRequest, IntegralRequest, NumeratorRequest, Request
-from chyff.subjects.squares import square_request
 from chyff.subjects.subject import Subject
 from chyff.theories import NUMERATOR_THEORY, STRING_THEORIES, check_massive, theories_with, theory_named
 from chyff.theories.theory import Theory
@@ -219,6 +218,14 @@ def _integral(legs: int, integrand: Integrand) -> Quantity:
     return Integrals(legs, (integrand,))
 
 
+def _square(
+    legs: int, pair: str | None = None, helicities: Any = None, colours: Any = None, average: bool = False
+) -> Request:
+    from chyff.subjects.squares import square_request
+
+    return square_request(legs, pair, helicities, colours, average)
+
+
 _LOOP = ("loop", "dimension")
 COMMANDS = {
     "numerator": Command(
@@ -228,7 +235,7 @@ COMMANDS = {
     "integral": Command(_any_integral, "integrand", ("loop",)),
     "residue": Command(partial(_expression, "residue", Residue), "function"),
     "matrix": Command(partial(_expression, "matrix", ReductionMatrix), "q"),
-    "square": Command(square_request, None, ("pair", "helicities", "colours", "average")),
+    "square": Command(_square, None, ("pair", "helicities", "colours", "average")),
 }
 KINDS = (*COMMANDS, "local-residue")
 """A local residue has no legs and no points, and so a call of its own in `chyff.isolated`."""

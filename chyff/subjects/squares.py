@@ -12,6 +12,7 @@ from chyff.lines import line_named
 from chyff.subjects.orders import checked_legs
 from chyff.subjects.requests import Request
 from chyff.subjects.subject import Subject
+from chyff.summed.square import MAX_LEGS, MAX_SUMMED_LEGS, Square
 
 MAX_COLOURS = 10**6
 
@@ -34,8 +35,6 @@ class SquareRequest(Request):
 def square_request(
     legs: int, pair: str | None = None, helicities: Any = None, colours: Any = None, average: Any = False
 ) -> Request:
-    from chyff.summed.square import MAX_LEGS, MAX_SUMMED_LEGS, Square  # only to spare start-up time
-
     if helicities is None:
         legs = checked_legs(
             legs, MAX_SUMMED_LEGS, f"a square summed over helicities ({MAX_LEGS} with --helicities)"
