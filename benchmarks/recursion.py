@@ -147,9 +147,7 @@ def main() -> None:
         "the time for a point, and the gain on the baseline's modular amplitude.\n"
     )
     print(table(["compiled for", "baseline", *(f"`{h}`" for h in HELICITIES)], arrays))
-    print(
-        "\nOne Yang-Mills amplitude, in a loop of calls, which reaches the kernels once they pay.\n"
-    )
+    print("\nOne Yang-Mills amplitude, in a loop of calls, which reaches the kernels once they pay.\n")
     rows = [[legs, *ordered(legs)] for legs in (12, 16, 20)]
     print(table(["legs", "baseline", "at one prime", "as a fraction"], rows))
 
