@@ -28,7 +28,7 @@ import chyff
 from benchmarks import baseline
 from benchmarks.against_release import ROOT, Side, checkout_of
 from benchmarks.batch import scan
-from benchmarks.measure import PRIME, fresh, memory, once, progress, ratio, require, seconds, table
+from benchmarks.measure import PRIME, fresh, in_turns, memory, once, progress, ratio, require, seconds, table
 from benchmarks.processors import AVX2
 
 RELEASE = "6152e07"
@@ -66,11 +66,6 @@ def jets(legs: int, count: int) -> NDArray[np.float64]:
     return np.concatenate([*beams, k], axis=1)
 
 
-def in_turns(*jobs: Callable[[], Any], turns: int = 5) -> list[float]:
-    rounds = [[once(job).cpu for job in jobs] for _ in range(turns)]
-    return [min(column) for column in zip(*rounds, strict=True)]
-
-
 def calls() -> Iterator[Figure]:
     points, order = [chyff.point(10, seed=seed, prime=PRIME) for seed in range(16)], range(1, 11)
     expected, labels = [baseline.amplitude(x, order) for x in points], np.arange(10, dtype=np.intc)
@@ -82,7 +77,7 @@ def calls() -> Iterator[Figure]:
         return [call(*x) for x in arguments]
 
     def against_plain(name: str, job: Callable[[], Any], count: int, gain: float) -> Figure:
-        theirs, ours = in_turns(plain, job)
+        theirs, ours = in_turns([plain, job])
         return Figure(name, "recursion.c", theirs / len(arguments), ours / count, gain)
 
     def repeated() -> list[Any]:
@@ -99,7 +94,7 @@ def calls() -> Iterator[Figure]:
     require(np.array_equal(sides[0](), sides[1]()), "all numerators")
     for _ in range(16):  # some 200 calls repay the tape of all orders
         sides[1]()
-    theirs, ours = in_turns(*sides)
+    theirs, ours = in_turns(sides)
     yield Figure("all numerators, 8 legs", "recursion.c", theirs / len(small), ours / len(small), 1)
 
     gram = np.array([np.array(baseline.arguments(x)[2]).reshape(20, 20) for x in points] * (POINTS // 16))

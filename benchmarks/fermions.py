@@ -8,7 +8,7 @@ import os
 os.environ.update(CHYFF_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -16,17 +16,12 @@ import numpy as np
 
 import chyff
 from benchmarks import baseline
-from benchmarks.measure import PRIME, once, progress, ratio, require, seconds, table
+from benchmarks.measure import PRIME, in_turns, progress, ratio, require, seconds, table
 from benchmarks.release_jobs import collisions
 from chyff.independent import dirac
 
 EXACT = [("yang-mills", 8), ("yang-mills", 12), ("yang-mills", 20), ("gravity", 8), ("gravity", 10)]
 POINTS, SQUARES = 2000, 500
-
-
-def in_turns(jobs: Sequence[Callable[[], Any]], repeats: int) -> list[float]:
-    """The least processor time of each. They take turns, so a change in the machine's speed meets all."""
-    return list(map(min, zip(*([once(job).cpu for job in jobs] for _ in range(repeats)), strict=True)))
 
 
 def exact_row(theory: str, legs: int, method: str, repeats: int) -> list[Any]:

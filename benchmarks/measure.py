@@ -46,6 +46,12 @@ def best(job: Callable[[], Any], *, budget: float = 1.0, repeats: int = 20) -> T
     return min(timings, key=lambda timing: timing.wall)
 
 
+def in_turns(jobs: Sequence[Callable[[], Any]], repeats: int = 5) -> list[float]:
+    """The least processor time of each. They take turns, so a change in the machine's speed meets all."""
+    rounds = [[once(job).cpu for job in jobs] for _ in range(repeats)]
+    return [min(column) for column in zip(*rounds, strict=True)]
+
+
 def fresh(function: Callable[..., Any], *arguments: Any, cap: float | None = None) -> Outcome | None:
     """Call a module-level function in a new interpreter. None if it was stopped after `cap` seconds.
 
